@@ -1,0 +1,1 @@
+shoal_library(shoal_common USES Threads::Threads PACKAGES inih)

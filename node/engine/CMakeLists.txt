@@ -1,0 +1,1 @@
+shoal_library(shoal_engine USES shoal_agents)
