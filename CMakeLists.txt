@@ -21,6 +21,10 @@ include_directories(${PROJECT_SOURCE_DIR})
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 SHOAL_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     -Wfloat-conversion -Wformat=2)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  # Where text goes into a fixed buffer, cutting it short is the intent.
+  add_compile_options(-Wno-format-truncation -Wno-stringop-truncation)
+endif()
 # No fused multiply-add, so that SSE, AVX2 and NEON give the same bits. No -ffast-math, which
 # would remove the NaN checks; these two parts of it leave them alone.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)

@@ -27,6 +27,16 @@ static inline size_t max_size(size_t a, size_t b)
     return a > b ? a : b;
 }
 
+/* The smallest power of two that is at least `size`. */
+static inline size_t power_of_two_from(size_t size)
+{
+    size_t power = 1;
+    while (power < size) {
+        power *= 2;
+    }
+    return power;
+}
+
 /* NaN gives `low`. */
 static inline double clamp(double value, double low, double high)
 {

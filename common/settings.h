@@ -6,8 +6,6 @@
 
 #include "common/param.h"
 
-enum { SETTINGS_MAX_BYTES = 256 * 1024, SETTINGS_MAX_LINE = 4000 };
-
 typedef struct Settings Settings;
 
 Settings *settings_new(void);

@@ -1,0 +1,124 @@
+#include "common/ini_file.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
+
+typedef struct {
+    char *rest;
+    const char *section;
+    Source at;
+    IniVisitor *visit;
+    void *context;
+    Error *error;
+    bool failed;
+} Reader;
+
+/* A comment starts with ; or #, at the start or after a space, outside double quotes. */
+static void cut_comment(char *line)
+{
+    bool quoted = false;
+    for (char *c = line; *c; c++) {
+        if (*c == '"' && (quoted || strchr(c + 1, '"'))) {
+            quoted = !quoted;
+        } else if (!quoted && (*c == ';' || *c == '#') &&
+                   (c == line || isspace((unsigned char)c[-1]))) {
+            *c = '\0';
+            return;
+        }
+    }
+}
+
+static char *unquote(char *value)
+{
+    static const char *const PAIRS[][2] = {{"\"", "\""}, {"'", "'"}, {"“", "”"}, {"‘", "’"}};
+    size_t length = strlen(value);
+    for (size_t i = 0; i < COUNT_OF(PAIRS); i++) {
+        size_t mark = strlen(PAIRS[i][0]);
+        if (length >= 2 * mark && strncmp(value, PAIRS[i][0], mark) == 0 &&
+            strstr(value + mark, PAIRS[i][1]) == value + length - mark) {
+            value[length - mark] = '\0';
+            return value + mark;
+        }
+    }
+    return value;
+}
+
+/* inih would cut a long section name short, and say nothing of a section that has no keys. */
+static bool take_header(Reader *reader, char *line)
+{
+    char *close = strchr(line, ']');
+    if (!close || close[1]) {
+        return error_at(reader->error, reader->at, "a header is a [name] alone on its line");
+    }
+    *close = '\0';
+    reader->section = text_trim(line + 1);
+    return reader->visit(reader->context, reader->section, NULL, NULL, reader->at.line,
+                         reader->error);
+}
+
+static char *next_line(char *buffer, int size, void *stream)
+{
+    Reader *reader = stream;
+    if (!reader->rest || reader->failed) {
+        return NULL;
+    }
+    char *line = strsep(&reader->rest, "\n");
+    reader->at.line++;
+    cut_comment(line);
+    line = text_trim(line);
+    if (strlen(line) > INI_FILE_MAX_LINE) {
+        reader->failed = true;
+        error_at(reader->error, reader->at, "too long; a line may have %d bytes",
+                 INI_FILE_MAX_LINE);
+        return NULL;
+    }
+    if (line[0] == '[') {
+        reader->failed = !take_header(reader, line);
+        line[0] = '\0';
+    }
+    snprintf(buffer, (size_t)size, "%s\n", line);
+    return buffer;
+}
+
+static int take_key(void *user, const char *section, const char *key, const char *value)
+{
+    (void)section;
+    Reader *reader = user;
+    char copy[INI_FILE_MAX_LINE + 1];
+    snprintf(copy, sizeof copy, "%s", value);
+    reader->failed = !reader->visit(reader->context, reader->section, key, unquote(copy),
+                                    reader->at.line, reader->error);
+    return !reader->failed;
+}
+
+/* Debian's inih takes its options from globals. */
+static void set_inih_options(void)
+{
+    ini_max_line = INI_FILE_MAX_LINE + 8;
+    ini_allow_inline_comments = false;
+    ini_stop_on_first_error = true;
+}
+
+bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *error)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, set_inih_options);
+
+    char *text = text_read_file(path, INI_FILE_MAX_BYTES, error);
+    if (!text) {
+        return false;
+    }
+    Reader reader = {text, NULL, {path, 0}, visit, context, error, false};
+    int bad_line = ini_parse_stream(next_line, &reader, take_key, &reader);
+    free(text);
+    if (bad_line != 0 && !reader.failed) {
+        return error_at(error, reader.at, "expected 'key = value', a [section] or a ; comment");
+    }
+    return !reader.failed;
+}

@@ -1,0 +1,154 @@
+#include "node/agents/agent.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "common/text.h"
+
+struct Agent {
+    const AgentType *type;
+    void *params;
+    void *state;
+    size_t inputs, outputs;
+    bool params_changed;
+    float mean_input[AGENT_MAX_BLOCK];
+};
+
+Agent *agent_new(const AgentType *type, const void *params, AgentFormat format, Error *error)
+{
+    if (!(format.rate_hz >= AGENT_MIN_RATE_HZ && format.rate_hz <= AGENT_MAX_RATE_HZ)) {
+        error_set(error, "cannot play at %g Hz; accepted: %d to %d Hz", format.rate_hz,
+                  AGENT_MIN_RATE_HZ, AGENT_MAX_RATE_HZ);
+        return NULL;
+    }
+    Agent *agent = allocate(1, sizeof *agent);
+    agent->type = type;
+    agent->inputs = format.inputs;
+    agent->outputs = format.outputs;
+    agent->params = allocate(1, type->params.struct_size);
+    if (params) {
+        memcpy(agent->params, params, type->params.struct_size);
+    } else {
+        params_init(type->params, agent->params);
+    }
+    if (type->mono) {
+        format.inputs = format.outputs = 1;
+    }
+    agent->state = type->create(type, agent->params, format, error);
+    if (!agent->state) {
+        agent_free(agent);
+        return NULL;
+    }
+    return agent;
+}
+
+void agent_free(Agent *agent)
+{
+    if (!agent) {
+        return;
+    }
+    if (agent->state) {
+        agent->type->destroy(agent->state);
+    }
+    free(agent->params);
+    free(agent);
+}
+
+void agent_set(Agent *agent, const Param *param, double value)
+{
+    double before = param_load(param, agent->params);
+    if (!param->fixed) {
+        param_store(param, agent->params, value);
+        agent->params_changed |= param_load(param, agent->params) != before;
+    }
+}
+
+static void process_mono(Agent *agent, const float *const *in, float *const *out, size_t count)
+{
+    const float *input = in[0];
+    if (agent->inputs > 1) {
+        float share = 1.0F / (float)agent->inputs;
+        memset(agent->mean_input, 0, count * sizeof(float));
+        for (size_t channel = 0; channel < agent->inputs; channel++) {
+            for (size_t i = 0; i < count; i++) {
+                agent->mean_input[i] += share * in[channel][i];
+            }
+        }
+        input = agent->mean_input;
+    }
+    agent->type->process(agent->state, &input, out, count);
+    for (size_t channel = 1; channel < agent->outputs; channel++) {
+        memcpy(out[channel], out[0], count * sizeof(float));
+    }
+}
+
+void agent_process(Agent *agent, const float *const *in, float *const *out, size_t count)
+{
+    if (agent->params_changed && agent->type->retune) {
+        agent->type->retune(agent->state);
+    }
+    agent->params_changed = false;
+
+    const float *part_in[AGENT_MAX_CHANNELS] = {in[0]};
+    float *part_out[AGENT_MAX_CHANNELS] = {out[0]};
+    for (size_t done = 0, part; done < count; done += part) {
+        part = min_size(count - done, AGENT_MAX_BLOCK);
+        for (size_t channel = 0; channel < agent->inputs; channel++) {
+            part_in[channel] = in[channel] + done;
+        }
+        for (size_t channel = 0; channel < agent->outputs; channel++) {
+            part_out[channel] = out[channel] + done;
+        }
+        if (agent->type->mono) {
+            process_mono(agent, part_in, part_out, part);
+        } else {
+            agent->type->process(agent->state, part_in, part_out, part);
+        }
+    }
+}
+
+void agent_reset(Agent *agent)
+{
+    agent->type->reset(agent->state);
+}
+
+void agent_read(const Agent *agent, float *values)
+{
+    agent->type->read(agent->state, values);
+}
+
+size_t readings_width(ReadingTable table)
+{
+    size_t width = 0;
+    for (size_t i = 0; i < table.count; i++) {
+        width += table.items[i].count;
+    }
+    return width;
+}
+
+int readings_find(ReadingTable table, const char *name)
+{
+    for (size_t i = 0; i < table.count; i++) {
+        if (names_equal(table.items[i].name, name)) {
+            return (int)readings_width((ReadingTable){table.items, i});
+        }
+    }
+    return -1;
+}
+
+void agent_describe(const AgentType *type, FILE *out)
+{
+    fprintf(out, "%s: %s\n\n", type->name, type->summary);
+    params_describe(type->params, out);
+    fputs("\n| Reading | Unit | Meaning |\n|---|---|---|\n", out);
+    for (size_t i = 0; i < type->readings.count; i++) {
+        const Reading *reading = &type->readings.items[i];
+        fprintf(out, "| `%s`", reading->name);
+        if (reading->count > 1) {
+            fprintf(out, " (%zu values)", reading->count);
+        }
+        fprintf(out, " | %s | %s |\n", reading->unit ? reading->unit : "",
+                reading->help ? reading->help : "");
+    }
+}

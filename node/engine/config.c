@@ -1,0 +1,94 @@
+#include "node/engine/config.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "node/agents/registry.h"
+
+static const Param PARAMS[] = {
+    {"agent", offsetof(EngineConfig, agent_name), PARAM_TEXT,
+     .help = "The agent to play; squidback unless this or `patch` is given"},
+    {"patch", offsetof(EngineConfig, patch_path), PARAM_PATH,
+     .help = "A patch to play instead of an agent"},
+    {PARAM_FIELD(EngineConfig, inputs), PARAM_INTEGER, NULL, 1, 1, AGENT_MAX_CHANNELS,
+     .help = "Microphones"},
+    {PARAM_FIELD(EngineConfig, outputs), PARAM_INTEGER, NULL, 1, 1, AGENT_MAX_CHANNELS,
+     .help = "Speakers"},
+    {PARAM_FIELD(EngineConfig, input_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -60, 60,
+     .may_be_auto = true,
+     .help = "Gain before the agent; auto measures the room and finds the agent's working point"},
+    {PARAM_FIELD(EngineConfig, ceiling), PARAM_NUMBER, "dB", -6, -60, 0,
+     .help = "The level, from full scale, that no sample exceeds"},
+    {PARAM_FIELD(EngineConfig, fade), PARAM_NUMBER, "s", 0.5, 0.01, 60,
+     .help = "Length of the fade in and the fade out"},
+};
+
+const ParamTable ENGINE_PARAMS = PARAM_TABLE(EngineConfig, PARAMS);
+
+/* `agent` and `patch` are one choice: a flag beats a file, and a stronger section a weaker one. */
+static bool read_choice(EngineConfig *config, Settings *settings, const char *section,
+                        Source *source, Error *error)
+{
+    if (!settings_read(settings, section, ENGINE_PARAMS, config, error)) {
+        return false;
+    }
+    bool agent = config->agent_name && settings_has(settings, section, "agent");
+    bool patch = config->patch_path && settings_has(settings, section, "patch");
+    Source agent_source = settings_source(settings, section, "agent");
+    Source patch_source = settings_source(settings, section, "patch");
+    if (agent && patch) {
+        if ((agent_source.line == 0) == (patch_source.line == 0)) {
+            return error_at(error, patch_source, "give an agent or a patch, not both");
+        }
+        agent = agent_source.line == 0;
+    }
+    if (agent) {
+        config->patch_path = NULL;
+        *source = agent_source;
+    } else if (patch) {
+        config->agent_name = NULL;
+        *source = patch_source;
+    }
+    return true;
+}
+
+static bool load_agent(EngineConfig *config, Source source, Error *error)
+{
+    if (config->patch_path) {
+        return error_at(error, source, "this build plays agents only");
+    }
+    config->agent =
+        config->agent_name ? registry_find(config->agent_name, error) : registry_agent(0);
+    return config->agent || error_locate(error, source);
+}
+
+bool engine_config_read(EngineConfig *config, Settings *settings, const char *const *sections,
+                        Error *error)
+{
+    *config = (EngineConfig){0};
+    params_init(ENGINE_PARAMS, config);
+    Source source = {0};
+    for (size_t i = 0; sections[i]; i++) {
+        if (!read_choice(config, settings, sections[i], &source, error)) {
+            return false;
+        }
+    }
+    if (!load_agent(config, source, error)) {
+        return false;
+    }
+    ParamTable table = config->agent->params;
+    config->params = allocate(1, table.struct_size);
+    params_init(table, config->params);
+    for (size_t i = 0; sections[i]; i++) {
+        if (!settings_read(settings, sections[i], table, config->params, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void engine_config_free(EngineConfig *config)
+{
+    free(config->params);
+    config->params = NULL;
+}
