@@ -14,8 +14,8 @@ struct ScoreFollower {
     bool loop;
 
     double sought_s;
-    uint64_t samples; /* since the last seek */
-    bool wanted;      /* the caller's say in the fade */
+    uint64_t samples;                 /* since the last seek */
+    bool wanted;                      /* the caller's say in the fade */
     double values[SCORE_MAX_COLUMNS]; /* as last set; infinite before that */
 };
 

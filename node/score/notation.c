@@ -61,7 +61,7 @@ bool notation_read_time(const char *text, double *time_s, Error *error)
 }
 
 typedef struct {
-    char *at;        /* the point or comma between digits; NULL for none */
+    char *at;       /* the point or comma between digits; NULL for none */
     bool may_group; /* it could be marking thousands */
 } Mark;
 

@@ -13,8 +13,8 @@ typedef struct {
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(Knobs, damping), PARAM_NUMBER, NULL, 1, 0, 10, .may_be_auto = true},
-    {PARAM_FIELD(Knobs, pitch), PARAM_NUMBER, "Hz", 440, 1, 20000},
-    {PARAM_FIELD(Knobs, frozen), PARAM_SWITCH, NULL, 0, 0, 1},
+    {PARAM_FIELD(Knobs, pitch), PARAM_NUMBER, "Hz", 440, 1, 20000, .help = "A number"},
+    {PARAM_FIELD(Knobs, frozen), PARAM_SWITCH, NULL, 0, 0, 1, .help = "A switch"},
     {PARAM_FIELD(Knobs, bands), PARAM_INTEGER, NULL, 8, 1, 64, .fixed = true},
 };
 static const ParamTable KNOBS = PARAM_TABLE(Knobs, PARAMS);
