@@ -1,0 +1,64 @@
+#include "node/dsp/decimator.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "node/dsp/simd.h"
+
+void decimator_init(Decimator *decimator, size_t factor)
+{
+    size_t length = factor * LANES;
+    *decimator = (Decimator){
+        .factor = factor,
+        .length = length,
+        .taps = allocate(length, sizeof(float)),
+        .history = allocate(2 * length, sizeof(float)),
+    };
+    /* A sinc that cuts at half the new rate, under a Hann window. */
+    for (size_t i = 0; i < length; i++) {
+        double angle = M_PI * (i - (length - 1) / 2.0) / factor;
+        double window = 0.5 + 0.5 * cos(2 * angle / LANES);
+        decimator->taps[i] = (float)(window * sin(angle) / angle / factor);
+    }
+}
+
+void decimator_release(Decimator *decimator)
+{
+    free(decimator->taps);
+    free(decimator->history);
+    *decimator = (Decimator){0};
+}
+
+void decimator_clear(Decimator *decimator)
+{
+    memset(decimator->history, 0, 2 * decimator->length * sizeof(float));
+    decimator->place = decimator->phase = 0;
+}
+
+static inline float dot_product(const float *a, const float *b, size_t count)
+{
+    Lanes sums = {0};
+    for (size_t i = 0; i < count; i += LANES) {
+        sums += *(const LanesAt *)&a[i] * *(const LanesAt *)&b[i];
+    }
+    return ((sums[0] + sums[4]) + (sums[1] + sums[5])) +
+           ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+}
+
+size_t decimator_process(Decimator *decimator, const float *in, size_t count, float *out)
+{
+    size_t length = decimator->length, written = 0;
+    for (size_t i = 0; i < count; i++) {
+        decimator->history[decimator->place] = decimator->history[decimator->place + length] =
+            in[i];
+        decimator->place = decimator->place + 1 < length ? decimator->place + 1 : 0;
+        if (++decimator->phase == decimator->factor) {
+            decimator->phase = 0;
+            out[written++] =
+                dot_product(decimator->taps, decimator->history + decimator->place, length);
+        }
+    }
+    return written;
+}

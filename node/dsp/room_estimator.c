@@ -1,0 +1,348 @@
+#include "node/dsp/room_estimator.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "node/dsp/decimator.h"
+#include "node/dsp/delay_line.h"
+#include "node/dsp/level.h"
+#include "node/dsp/sliced_fft.h"
+
+#define ANALYSIS_RATE_HZ 12000.0
+#define LOW_HZ 200.0
+#define HIGH_HZ 3000.0
+#define EARLY_S 0.113
+#define LATE_S 0.408
+#define LATEST_ARRIVAL_S 0.3 /* of the direct sound, through the sound card and the air */
+#define MEMORY_S 60.0
+#define DRIEST_DB (-40.0)
+#define DIFFUSE_SPREAD 31.0
+
+/* Counted at the analysis rate. */
+enum {
+    FRAME = 32768,
+    HOP = FRAME / 2,
+    FEWEST_FRAMES = 6,
+    SLICE_EVERY = 16, /* gives 1024 slices a hop, of which about 550 are needed */
+    SAMPLE_SLICE = 2048,
+    BIN_SLICE = 512,
+    CELL = 32, /* the response is summarised in cells of this many samples */
+    CELLS = FRAME / CELL,
+};
+
+typedef struct {
+    float cross_re, cross_im; /* heard times the conjugate of played */
+    float heard, played;      /* powers */
+} BinAverage;
+
+typedef struct {
+    double weight, sum, sum_of_squares;
+} Moments;
+
+struct RoomEstimator {
+    double rate_hz; /* of the analysis */
+    Decimator heard_decimator, played_decimator;
+    DelayLine heard, played;
+    size_t since_hop;
+    uint64_t frames;
+    size_t stage, progress;
+
+    float *window;
+    SlicedFft fft;
+    size_t low_bin, high_bin;
+    BinAverage *averages; /* indexed by bin */
+    Moments magnitudes_db;
+    float energies[CELLS];
+
+    RoomEstimate estimate;
+};
+
+/* ---- Stages. Each call does one slice, and returns true if it was the last. ---- */
+
+static bool advance(RoomEstimator *self, size_t step, size_t total)
+{
+    self->progress += step;
+    return self->progress >= total;
+}
+
+/* The two real signals share one complex transform. */
+static bool load_frame(RoomEstimator *self)
+{
+    size_t start = self->progress;
+    size_t age = self->since_hop + FRAME - start - SAMPLE_SLICE;
+    float *re = self->fft.re + start, *im = self->fft.im + start;
+    delay_line_read_block(&self->heard, age, re, SAMPLE_SLICE);
+    delay_line_read_block(&self->played, age, im, SAMPLE_SLICE);
+    for (size_t i = 0; i < SAMPLE_SLICE; i++) {
+        re[i] *= self->window[start + i];
+        im[i] *= self->window[start + i];
+    }
+    return advance(self, SAMPLE_SLICE, FRAME);
+}
+
+static bool transform(RoomEstimator *self, bool inverse)
+{
+    if (self->progress++ == 0) {
+        sliced_fft_start(&self->fft, inverse);
+    }
+    return sliced_fft_step(&self->fft);
+}
+
+static bool to_spectrum(RoomEstimator *self)
+{
+    return transform(self, false);
+}
+
+static bool to_lags(RoomEstimator *self)
+{
+    return transform(self, true);
+}
+
+static size_t slice_start(const RoomEstimator *self)
+{
+    return self->low_bin + self->progress;
+}
+
+static size_t slice_end(const RoomEstimator *self)
+{
+    return min_size(slice_start(self) + BIN_SLICE, self->high_bin);
+}
+
+static bool next_bins(RoomEstimator *self)
+{
+    return advance(self, BIN_SLICE, self->high_bin - self->low_bin);
+}
+
+static bool average_spectra(RoomEstimator *self)
+{
+    const float *re = self->fft.re, *im = self->fft.im;
+    float keep = (float)exp(-HOP / self->rate_hz / MEMORY_S);
+    for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
+        size_t mirror = FRAME - bin;
+        float heard_re = re[bin] + re[mirror], heard_im = im[bin] - im[mirror];
+        float played_re = im[bin] + im[mirror], played_im = re[mirror] - re[bin];
+        BinAverage *mean = &self->averages[bin];
+        mean->cross_re = keep * mean->cross_re + heard_re * played_re + heard_im * played_im;
+        mean->cross_im = keep * mean->cross_im + heard_im * played_re - heard_re * played_im;
+        mean->heard = keep * mean->heard + heard_re * heard_re + heard_im * heard_im;
+        mean->played = keep * mean->played + played_re * played_re + played_im * played_im;
+    }
+    return next_bins(self);
+}
+
+static bool clear_spectrum(RoomEstimator *self)
+{
+    memset(self->fft.re + self->progress, 0, SAMPLE_SLICE * sizeof(float));
+    memset(self->fft.im + self->progress, 0, SAMPLE_SLICE * sizeof(float));
+    return advance(self, SAMPLE_SLICE, FRAME);
+}
+
+static bool load_transfer_function(RoomEstimator *self)
+{
+    if (self->progress == 0) {
+        self->magnitudes_db = (Moments){0};
+    }
+    for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
+        BinAverage mean = self->averages[bin];
+        if (mean.played < 1e-12F) {
+            continue;
+        }
+        float re = self->fft.re[bin] = mean.cross_re / mean.played;
+        float im = self->fft.im[bin] = mean.cross_im / mean.played;
+        double db = power_to_db(re * re + im * im);
+        self->magnitudes_db.weight += 1;
+        self->magnitudes_db.sum += db;
+        self->magnitudes_db.sum_of_squares += db * db;
+    }
+    return next_bins(self);
+}
+
+static bool sum_energies(RoomEstimator *self)
+{
+    for (size_t start = self->progress; start < self->progress + SAMPLE_SLICE; start += CELL) {
+        float energy = 0;
+        for (size_t i = start; i < start + CELL; i++) {
+            energy += self->fft.re[i] * self->fft.re[i] + self->fft.im[i] * self->fft.im[i];
+        }
+        self->energies[start / CELL] = energy;
+    }
+    return advance(self, SAMPLE_SLICE, FRAME);
+}
+
+static size_t cells_in(const RoomEstimator *self, double time_s)
+{
+    return (size_t)lround(time_s * self->rate_hz / CELL);
+}
+
+static double energy_between(const RoomEstimator *self, size_t first_cell, size_t end_cell)
+{
+    double energy = 0;
+    for (size_t cell = first_cell; cell < end_cell; cell++) {
+        energy += self->energies[cell % CELLS];
+    }
+    return energy;
+}
+
+/* The first cell that comes near the strongest: a reflection may be louder than the direct sound.
+ */
+static size_t direct_sound(const RoomEstimator *self)
+{
+    float strongest = block_peak(self->energies, cells_in(self, LATEST_ARRIVAL_S));
+    size_t cell = 0;
+    while (self->energies[cell] < 0.2F * strongest) {
+        cell++;
+    }
+    return cell;
+}
+
+/* Linear in amplitude, where the dry rooms that are hardest to measure lie close together. */
+static double reverberation_of(double late_early_db)
+{
+    double dry = db_to_gain(-24), live = db_to_gain(-4);
+    double share = clamp((db_to_gain(late_early_db) - dry) / (live - dry), 0, 1);
+    return REVERBERATION_DRY + share * (REVERBERATION_LIVE - REVERBERATION_DRY);
+}
+
+static bool judge_response(RoomEstimator *self)
+{
+    /* A room cannot answer before it is asked, so what lies before the direct sound is noise. The
+     * window makes that noise fade with the lag, but alike on both sides. */
+    size_t direct = CELLS + direct_sound(self) - 1; /* a cell early, for its rising edge */
+    size_t early_cells = cells_in(self, EARLY_S), late_cells = cells_in(self, LATE_S);
+    double early_noise = energy_between(self, direct - early_cells, direct);
+    double late_noise = energy_between(self, direct - late_cells, direct - early_cells);
+    double early = energy_between(self, direct, direct + early_cells) - early_noise;
+    double late = energy_between(self, direct + early_cells, direct + late_cells) - late_noise;
+    if (self->frames < FEWEST_FRAMES || !(early > 2 * early_noise)) {
+        return true;
+    }
+    Moments db = self->magnitudes_db;
+    self->estimate.late_early_db = fmax(DRIEST_DB, power_to_db(late / early));
+    self->estimate.reverberation = reverberation_of(self->estimate.late_early_db);
+    self->estimate.spread = db.sum_of_squares / db.weight - pow(db.sum / db.weight, 2);
+    self->estimate.known = true;
+    return true;
+}
+
+static bool load_cross_spectrum(RoomEstimator *self)
+{
+    for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
+        self->fft.re[bin] = self->averages[bin].cross_re;
+        self->fft.im[bin] = self->averages[bin].cross_im;
+    }
+    return next_bins(self);
+}
+
+static bool judge_correlation(RoomEstimator *self)
+{
+    size_t first = cells_in(self, EARLY_S) * CELL, end = cells_in(self, LATE_S) * CELL;
+    double largest = block_peak(self->fft.re, end);
+    double sum = 0;
+    for (size_t lag = first; lag < end; lag++) {
+        sum += fabsf(self->fft.re[lag]);
+    }
+    if (largest > 0 && isfinite(largest)) {
+        self->estimate.correlation = sum / (double)(end - first) / largest;
+    }
+    return true;
+}
+
+static bool (*const STAGES[])(RoomEstimator *) = {
+    load_frame, to_spectrum,       average_spectra, clear_spectrum, load_transfer_function,
+    to_lags,    sum_energies,      judge_response,  clear_spectrum, load_cross_spectrum,
+    to_lags,    judge_correlation,
+};
+
+/* ---- The stream ---- */
+
+static void take_sample(RoomEstimator *self, float heard, float played)
+{
+    delay_line_write(&self->heard, heard);
+    delay_line_write(&self->played, played);
+    if (++self->since_hop == HOP) {
+        self->since_hop = self->stage = self->progress = 0;
+        self->frames++;
+    }
+    if (self->since_hop % SLICE_EVERY == 0 && self->stage < COUNT_OF(STAGES) &&
+        STAGES[self->stage](self)) {
+        self->stage++;
+        self->progress = 0;
+    }
+}
+
+void room_estimator_process(RoomEstimator *estimator, const float *heard, const float *played,
+                            size_t count)
+{
+    enum { SPAN = 256 };
+    for (size_t done = 0; done < count; done += SPAN) {
+        float slow_heard[SPAN], slow_played[SPAN];
+        size_t span = min_size(SPAN, count - done);
+        decimator_process(&estimator->heard_decimator, heard + done, span, slow_heard);
+        span = decimator_process(&estimator->played_decimator, played + done, span, slow_played);
+        for (size_t i = 0; i < span; i++) {
+            take_sample(estimator, slow_heard[i], slow_played[i]);
+        }
+    }
+}
+
+RoomEstimate room_estimator_result(const RoomEstimator *estimator)
+{
+    return estimator->estimate;
+}
+
+void room_estimator_clear(RoomEstimator *estimator)
+{
+    decimator_clear(&estimator->heard_decimator);
+    decimator_clear(&estimator->played_decimator);
+    delay_line_clear(&estimator->heard);
+    delay_line_clear(&estimator->played);
+    memset(estimator->averages, 0, estimator->high_bin * sizeof(BinAverage));
+    estimator->since_hop = 0;
+    estimator->frames = 0;
+    estimator->stage = COUNT_OF(STAGES);
+    estimator->estimate = (RoomEstimate){
+        .late_early_db = DRIEST_DB,
+        .reverberation = REVERBERATION_DRY,
+        .spread = DIFFUSE_SPREAD,
+    };
+}
+
+RoomEstimator *room_estimator_new(double rate_hz)
+{
+    RoomEstimator *self = allocate(1, sizeof *self);
+    size_t factor = max_size(1, (size_t)lround(rate_hz / ANALYSIS_RATE_HZ));
+    self->rate_hz = rate_hz / (double)factor;
+    decimator_init(&self->heard_decimator, factor);
+    decimator_init(&self->played_decimator, factor);
+    /* A frame stays whole while it is loaded, a slice at a time. */
+    size_t longest = FRAME + SLICE_EVERY * (FRAME / SAMPLE_SLICE);
+    delay_line_init(&self->heard, longest);
+    delay_line_init(&self->played, longest);
+
+    self->window = allocate(FRAME, sizeof(float));
+    for (size_t i = 0; i < FRAME; i++) {
+        self->window[i] = (float)(0.5 - 0.5 * cos(2 * M_PI * i / FRAME));
+    }
+    sliced_fft_init(&self->fft, FRAME);
+    self->low_bin = (size_t)(LOW_HZ / self->rate_hz * FRAME);
+    self->high_bin = (size_t)(HIGH_HZ / self->rate_hz * FRAME);
+    self->averages = allocate(self->high_bin, sizeof(BinAverage));
+    room_estimator_clear(self);
+    return self;
+}
+
+void room_estimator_free(RoomEstimator *estimator)
+{
+    if (!estimator) {
+        return;
+    }
+    decimator_release(&estimator->heard_decimator);
+    decimator_release(&estimator->played_decimator);
+    delay_line_release(&estimator->heard);
+    delay_line_release(&estimator->played);
+    sliced_fft_release(&estimator->fft);
+    free(estimator->window);
+    free(estimator->averages);
+    free(estimator);
+}
