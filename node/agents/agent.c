@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "node/dsp/level.h"
 
 struct Agent {
     const AgentType *type;
@@ -68,13 +69,7 @@ static void process_mono(Agent *agent, const float *const *in, float *const *out
 {
     const float *input = in[0];
     if (agent->inputs > 1) {
-        float share = 1.0F / (float)agent->inputs;
-        memset(agent->mean_input, 0, count * sizeof(float));
-        for (size_t channel = 0; channel < agent->inputs; channel++) {
-            for (size_t i = 0; i < count; i++) {
-                agent->mean_input[i] += share * in[channel][i];
-            }
-        }
+        block_mean(agent->mean_input, in, agent->inputs, count);
         input = agent->mean_input;
     }
     agent->type->process(agent->state, &input, out, count);

@@ -50,7 +50,8 @@ struct AgentType {
     bool mono;
 
     /* Its working point: the gain from its output, through the room and the input trim, to its
-     * input, at the room's strongest resonance. `input_gain = auto` brings the loop there. */
+     * input, at the room's strongest resonance. `input_gain = auto` brings the loop there.
+     * NaN for a patch that has no microphone: then nothing is measured. */
     double loop_gain_db;
 
     /* Returns its state, or NULL with an error. `params` outlives the state and always holds the

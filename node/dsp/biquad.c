@@ -1,6 +1,6 @@
 #include "node/dsp/biquad.h"
 
-#include <math.h>
+#include "node/dsp/level.h"
 
 typedef struct {
     double b0, b1, b2, a0, a1, a2;
@@ -44,16 +44,26 @@ static Terms design(BiquadShape shape, double amplitude, double cosine, double a
     }
 }
 
-void biquad_tune(Biquad *filter, BiquadConfig config, double rate_hz)
+BiquadPlace biquad_place(double frequency_hz, double q, double rate_hz)
 {
-    double angle = 2 * M_PI * clamp(config.frequency_hz / rate_hz, 1e-7, 0.4999);
-    double alpha = sin(angle) / (2 * fmax(config.q, 1e-4));
-    Terms terms = design(config.shape, pow(10, config.gain_db / 40), cos(angle), alpha);
+    double angle = 2 * M_PI * clamp(frequency_hz / rate_hz, 1e-7, 0.4999);
+    return (BiquadPlace){cos(angle), sin(angle) / (2 * fmax(q, 1e-4))};
+}
+
+void biquad_shape(Biquad *filter, BiquadShape shape, BiquadPlace place, double gain_db)
+{
+    Terms terms = design(shape, db_to_gain(gain_db / 2), place.cosine, place.alpha);
     filter->b0 = terms.b0 / terms.a0;
     filter->b1 = terms.b1 / terms.a0;
     filter->b2 = terms.b2 / terms.a0;
     filter->a1 = terms.a1 / terms.a0;
     filter->a2 = terms.a2 / terms.a0;
+}
+
+void biquad_tune(Biquad *filter, BiquadConfig config, double rate_hz)
+{
+    biquad_shape(filter, config.shape, biquad_place(config.frequency_hz, config.q, rate_hz),
+                 config.gain_db);
 }
 
 void biquad_clear(Biquad *filter)

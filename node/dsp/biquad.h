@@ -34,6 +34,15 @@ typedef struct {
 SHOAL_REALTIME void biquad_tune(Biquad *filter, BiquadConfig config, double rate_hz);
 SHOAL_REALTIME void biquad_clear(Biquad *filter);
 
+/* Tuning in two steps, for a filter that stays in one place while its gain moves. */
+typedef struct {
+    double cosine, alpha;
+} BiquadPlace;
+
+SHOAL_REALTIME BiquadPlace biquad_place(double frequency_hz, double q, double rate_hz);
+SHOAL_REALTIME void biquad_shape(Biquad *filter, BiquadShape shape, BiquadPlace place,
+                                 double gain_db);
+
 /* `in` and `out` may be the same. */
 SHOAL_REALTIME void biquad_process(Biquad *filter, const float *in, float *out, size_t count);
 

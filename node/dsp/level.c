@@ -19,3 +19,36 @@ SHOAL_KERNEL float block_peak(const float *samples, size_t count)
     memcpy(&peak, &largest, sizeof peak);
     return peak;
 }
+
+SHOAL_KERNEL float block_energy(const float *samples, size_t count)
+{
+    Lanes sums = {0};
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        Lanes part = *(const LanesAt *)&samples[i];
+        sums += part * part;
+    }
+    float energy = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        energy += sums[lane];
+    }
+    for (; i < count; i++) {
+        energy += samples[i] * samples[i];
+    }
+    return energy;
+}
+
+SHOAL_KERNEL void block_mean(float *restrict mean, const float *const *channels,
+                             size_t channel_count, size_t count)
+{
+    float share = 1 / (float)channel_count;
+    for (size_t i = 0; i < count; i++) {
+        mean[i] = share * channels[0][i];
+    }
+    for (size_t channel = 1; channel < channel_count; channel++) {
+        const float *samples = channels[channel];
+        for (size_t i = 0; i < count; i++) {
+            mean[i] += share * samples[i];
+        }
+    }
+}

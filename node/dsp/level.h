@@ -25,3 +25,10 @@ SHOAL_REALTIME static inline double power_to_db(double power)
 
 /* The largest magnitude. It is NaN or infinite if any sample is. */
 SHOAL_REALTIME float block_peak(const float *samples, size_t count);
+
+/* The sum of squares. */
+SHOAL_REALTIME float block_energy(const float *samples, size_t count);
+
+/* The mean of several channels. */
+SHOAL_REALTIME void block_mean(float *mean, const float *const *channels, size_t channel_count,
+                               size_t count);

@@ -1,0 +1,24 @@
+/* Squidback's 30 filters in series: a low shelf, 28 peaks and a high shelf. They only cut. */
+#pragma once
+
+#include "node/agents/squidback/bands.h"
+#include "node/dsp/cascade.h"
+
+typedef struct {
+    Cascade cascade;
+    BiquadPlace places[SQUIDBACK_BANDS];
+
+    /* For each filter, the square of each band centre's distance from it; see bank.c. */
+    float distances[SQUIDBACK_BANDS][CASCADE_FILTERS];
+} Bank;
+
+void bank_init(Bank *bank, const BandScale *scale, double rate_hz);
+SHOAL_REALTIME void bank_clear(Bank *bank);
+
+/* The highest point of the response that these gains would give, over the bands' centres. */
+SHOAL_REALTIME double bank_highest_db(const Bank *bank, const float gains_db[SQUIDBACK_BANDS]);
+
+/* Glides to these gains, less whatever cut all bands share; `gains_db` is changed to match. */
+SHOAL_REALTIME void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples);
+
+SHOAL_REALTIME void bank_process(Bank *bank, float *samples, size_t count);

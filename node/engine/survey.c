@@ -1,0 +1,236 @@
+#include "node/engine/survey.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "node/dsp/level.h"
+#include "node/dsp/spectrum.h"
+
+static const double FRAME_S = 0.17;
+static const double LOW_HZ = 50, HIGH_HZ = 10000;
+
+/* Under the window, about this many neighbouring bins move together. */
+static const double BINS_ALIKE = 2.35;
+
+/* A band this many errors above 0 is no accident, even if a single tone fills it. */
+static const double BEYOND_DOUBT = 12;
+
+/* Sums over frames for one bin, with P the probe, Y the microphone and w the frame's weight. */
+typedef struct {
+    double cross_re, cross_im; /* w Y P*      */
+    double cross_squares;      /* |w Y P*|^2  */
+    double probe;              /* w |P|^2     */
+    double probe_squares;      /* (w |P|^2)^2 */
+} BinSums;
+
+struct Survey {
+    Spectrum *probe, *microphone;
+    const Bin *probe_bins, *microphone_bins;
+    size_t edges[SURVEY_BANDS + 1]; /* bins */
+    BinSums *sums;
+    size_t ticks_per_frame, tick;
+    size_t frames;
+    double frame_s;
+    Response response;
+};
+
+Survey *survey_new(double rate_hz)
+{
+    Survey *survey = allocate(1, sizeof *survey);
+    survey->ticks_per_frame = (size_t)lround(FRAME_S * rate_hz / SURVEY_TICK);
+    size_t length = survey->ticks_per_frame * SURVEY_TICK;
+    survey->frame_s = (double)length / rate_hz;
+    survey->probe = spectrum_new(length);
+    survey->microphone = spectrum_new(length);
+
+    /* Bands widen upward, from about 100 to 500 Hz. */
+    const double knee_hz = 2500;
+    double bin_hz = rate_hz / (double)spectrum_size(survey->probe);
+    double span = (knee_hz + fmin(HIGH_HZ, 0.45 * rate_hz)) / (knee_hz + LOW_HZ);
+    for (size_t edge = 0; edge <= SURVEY_BANDS; edge++) {
+        double hz = (knee_hz + LOW_HZ) * pow(span, (double)edge / SURVEY_BANDS) - knee_hz;
+        survey->edges[edge] = (size_t)lround(hz / bin_hz);
+    }
+    survey->sums = allocate(survey->edges[SURVEY_BANDS], sizeof *survey->sums);
+    return survey;
+}
+
+void survey_free(Survey *survey)
+{
+    if (survey) {
+        spectrum_free(survey->probe);
+        spectrum_free(survey->microphone);
+        free(survey->sums);
+        free(survey);
+    }
+}
+
+void survey_push(Survey *survey, const float *probe, const float *microphone, size_t count)
+{
+    spectrum_push(survey->probe, probe, count);
+    spectrum_push(survey->microphone, microphone, count);
+}
+
+void survey_restart(Survey *survey)
+{
+    memset(survey->sums, 0, survey->edges[SURVEY_BANDS] * sizeof *survey->sums);
+    survey->frames = 0;
+}
+
+static double square(double value)
+{
+    return value * value;
+}
+
+static void add_frame(Survey *survey, size_t band)
+{
+    size_t first = survey->edges[band];
+    size_t end = survey->edges[band + 1];
+    const Bin *heard = survey->microphone_bins;
+    double weight = 1 / (block_energy(&heard[first].re, 2 * (end - first)) + 1e-18);
+
+    for (size_t bin = first; bin < end; bin++) {
+        Bin probe = survey->probe_bins[bin];
+        double cross_re = weight * (heard[bin].re * probe.re + heard[bin].im * probe.im);
+        double cross_im = weight * (heard[bin].im * probe.re - heard[bin].re * probe.im);
+        double probe_power = weight * bin_power(probe);
+
+        BinSums *sums = &survey->sums[bin];
+        sums->cross_re += cross_re;
+        sums->cross_im += cross_im;
+        sums->cross_squares += square(cross_re) + square(cross_im);
+        sums->probe += probe_power;
+        sums->probe_squares += square(probe_power);
+    }
+}
+
+/* Squaring a sum multiplies every frame with every other, and with itself. Only the last kind of
+ * product holds noise that does not average away, so it is taken out. */
+static void estimate(Survey *survey, size_t band)
+{
+    double heard = 0, sent = 0, variance = 0;
+    for (size_t bin = survey->edges[band]; bin < survey->edges[band + 1]; bin++) {
+        const BinSums *sums = &survey->sums[bin];
+        heard += square(sums->cross_re) + square(sums->cross_im) - sums->cross_squares;
+        sent += square(sums->probe) - sums->probe_squares;
+        variance += square(sums->cross_squares);
+    }
+    bool known = survey->frames > 1 && sent > 0;
+    survey->response.power[band] = known ? heard / sent : 0;
+    survey->response.error[band] = known ? sqrt(BINS_ALIKE * variance) / sent + 1e-15 : INFINITY;
+}
+
+/* The microphone is taken one tick after the probe, which also makes up for some of the sound's way
+ * out and back. */
+bool survey_tick(Survey *survey)
+{
+    survey->tick = (survey->tick + 1) % survey->ticks_per_frame;
+    switch (survey->tick) {
+    case 0:
+        survey->probe_bins = spectrum_take(survey->probe);
+        return false;
+    case 1:
+        survey->microphone_bins = spectrum_take(survey->microphone);
+        return false;
+    case 2:
+        if (!survey->probe_bins) {
+            return false;
+        }
+        survey->frames++;
+        for (size_t band = 0; band < SURVEY_BANDS; band++) {
+            add_frame(survey, band);
+            estimate(survey, band);
+        }
+        return false;
+    default:
+        return survey->tick == 3 && survey->frames > 0;
+    }
+}
+
+double survey_seconds(const Survey *survey)
+{
+    return (double)survey->frames * survey->frame_s;
+}
+
+const Response *survey_response(const Survey *survey)
+{
+    return &survey->response;
+}
+
+/* A broad path shows in the sum of all bands, and a single resonance in its own. */
+double response_certainty(const Response *response)
+{
+    double sum = 0, best = 0;
+    for (size_t band = 0; band < SURVEY_BANDS; band++) {
+        double deviations = response->power[band] / response->error[band];
+        sum += deviations;
+        best = fmax(best, deviations);
+    }
+    return fmax(sum / sqrt(SURVEY_BANDS), best / 2);
+}
+
+/* Least squares, leaving out bands that were never more than noise. */
+PowerRatio response_compare(const Response *now, const Response *before)
+{
+    double product = 0, information = 1e-12;
+    for (size_t band = 0; band < SURVEY_BANDS; band++) {
+        double expected = before->power[band];
+        if (expected > 0) {
+            double variance = square(now->error[band]) + square(before->error[band]);
+            product += now->power[band] * expected / variance;
+            information += (square(expected) - square(before->error[band])) / variance;
+        }
+    }
+    information = fmax(information, 1e-12);
+    return (PowerRatio){product / information, 1 / sqrt(information)};
+}
+
+static double median_error(const Response *response)
+{
+    double median = INFINITY;
+    for (size_t band = 0; band < SURVEY_BANDS; band++) {
+        size_t below = 0;
+        for (size_t other = 0; other < SURVEY_BANDS; other++) {
+            below += response->error[other] <= response->error[band];
+        }
+        if (2 * below >= SURVEY_BANDS) {
+            median = fmin(median, response->error[band]);
+        }
+    }
+    return median;
+}
+
+/* Noise would make the largest bin too large, so each is shrunk by how far it can be trusted
+ * (a Wiener estimate, with the band's mean as the prior). What stays unknown is taken to have the
+ * peaks of any room. */
+static double band_peak(const Survey *survey, size_t band, double prior)
+{
+    const double room_crest = 2;
+    double peak = 0;
+    for (size_t bin = survey->edges[band]; bin < survey->edges[band + 1]; bin++) {
+        const BinSums *sums = &survey->sums[bin];
+        double sent = square(sums->probe);
+        double power = (square(sums->cross_re) + square(sums->cross_im)) / sent;
+        double noise = fmax(0, sums->cross_squares - power * sums->probe_squares) / sent;
+        double trust = prior / (prior + noise);
+        peak = fmax(peak, square(trust) * power + room_crest * trust * noise);
+    }
+    return peak;
+}
+
+double survey_peak_db(const Survey *survey)
+{
+    const Response *response = &survey->response;
+    double usual_error = median_error(response);
+    double peak = 0;
+    for (size_t band = 0; band < SURVEY_BANDS; band++) {
+        double power = response->power[band];
+        double error = response->error[band];
+        bool masked = error > 5 * usual_error && power < BEYOND_DOUBT * error;
+        if (!masked && power > error) {
+            peak = fmax(peak, band_peak(survey, band, power - error));
+        }
+    }
+    return power_to_db(peak);
+}
