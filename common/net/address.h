@@ -37,6 +37,9 @@ bool endpoint_parse(const char *text, uint16_t default_port, Endpoint *endpoint,
 /* False when `host` is a name and not a number. */
 bool address_from_number(const char *host, uint16_t port, Address *address);
 
+/* Copies an AF_INET or AF_INET6 address that the system gave. */
+Address address_from_socket(const struct sockaddr *given);
+
 socklen_t address_size(const Address *address);
 uint16_t address_port(const Address *address);
 void address_set_port(Address *address, uint16_t port);
@@ -48,3 +51,4 @@ AddressText address_show(const Address *address);
 
 /* Keeps the order and skips a double. A full list loses its least likely address. */
 void address_list_add(AddressList *list, const Address *address);
+bool address_list_equal(const AddressList *a, const AddressList *b);

@@ -21,6 +21,11 @@ typedef struct {
 bool osc_message_parse(const void *bytes, size_t size, OscMessage *message);
 void osc_message_free(OscMessage *message);
 
+/* An argument, once `types` has shown it to be an 'i', an 'f' or an 's'. */
+int32_t osc_integer(const OscMessage *message, size_t index);
+float osc_float(const OscMessage *message, size_t index);
+const char *osc_string(const OscMessage *message, size_t index);
+
 typedef struct {
     const uint8_t *bytes;
     size_t size;
@@ -36,3 +41,8 @@ OscBytes osc_bundle_elements(OscBytes bundle);
 
 /* Takes the next element off `rest`. False at the end; what is then left in `rest` is damaged. */
 bool osc_take_element(OscBytes *rest, OscBytes *element);
+
+/* Each writes at `bytes` and returns how many it wrote: the head of an immediate bundle, or one
+ * element, which is 0 when there is no room. */
+size_t osc_bundle_begin(uint8_t *bytes);
+size_t osc_bundle_put(uint8_t *bytes, size_t room, const char *address, lo_message message);

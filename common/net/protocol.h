@@ -14,7 +14,7 @@ enum {
     PROTOCOL_MAX_BYTES = 1232, /* IPv6's smallest MTU, less the headers */
     PACKET_MAX_RECORDS = 8,
     PACKET_MAX_EVENTS = 16,
-    ACK_MAX_RANGES = 48,
+    ACK_MAX_RANGES = 22,
     /* A node sends again what has not been acknowledged after this long. */
     PROTOCOL_RESEND_S = 2,
 };

@@ -8,6 +8,7 @@
 enum {
     NAME_SIZE = 64,
     WORD_SIZE = 24,
+    UNIT_SIZE = 16,
     READING_NAME_SIZE = 48,
     TEXT_SIZE = 256,
     REPORT_MAX_VALUES = 128, /* of all readings together */
@@ -122,7 +123,7 @@ typedef struct {
 
 typedef struct {
     char name[READING_NAME_SIZE];
-    char unit[WORD_SIZE]; /* may be empty */
+    char unit[UNIT_SIZE]; /* may be empty */
     size_t first, count;  /* in `values` */
 } NamedReading;
 

@@ -6,3 +6,7 @@
 
 /* `name` has at most 15 characters. Like running out of memory, failure ends the program. */
 pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
+
+/* For a thread that has been told to end, frees its own state, and may be stuck in someone else's
+ * code: waits for it at most this long, and then leaves it to end by itself. */
+void thread_release(pthread_t thread, double patience_s);

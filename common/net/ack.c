@@ -1,0 +1,52 @@
+#include <string.h>
+
+#include "common/net/envelope.h"
+
+bool ack_add(Ack *ack, Stream stream, uint32_t sequence)
+{
+    for (size_t i = ack->range_count; i-- > 0;) {
+        StoredRange *range = &ack->ranges[i];
+        bool touches = sequence + 1ull >= range->first && sequence <= range->last + 1ull;
+        if (range->stream == stream && touches) {
+            range->first = sequence < range->first ? sequence : range->first;
+            range->last = sequence > range->last ? sequence : range->last;
+            return true;
+        }
+    }
+    if (ack->range_count == ACK_MAX_RANGES) {
+        return false;
+    }
+    ack->ranges[ack->range_count++] = (StoredRange){stream, sequence, sequence};
+    return true;
+}
+
+void ack_encode(const Ack *ack, const Key *key, Datagram *datagram)
+{
+    envelope_begin(datagram, &ACK_MESSAGE, ack);
+    for (size_t i = 0; i < ack->range_count; i++) {
+        envelope_add(datagram, &RANGE_MESSAGE,
+                     message_build(&RANGE_MESSAGE, NULL, &ack->ranges[i]));
+    }
+    envelope_sign(datagram, key);
+}
+
+static bool read_message(const OscMessage *message, void *context)
+{
+    Ack *ack = context;
+    if (strcmp(message->address, RANGE_MESSAGE.address) != 0) {
+        return true; /* a later release may say more */
+    }
+    if (ack->range_count == ACK_MAX_RANGES) {
+        return false;
+    }
+    StoredRange *range = &ack->ranges[ack->range_count++];
+    return message_read(&RANGE_MESSAGE, message, range) && range->first <= range->last;
+}
+
+PacketVerdict ack_decode(const void *bytes, size_t size, const Key *key, Ack *ack)
+{
+    ack->range_count = 0;
+    PacketVerdict verdict =
+        envelope_read((OscBytes){bytes, size}, key, &ACK_MESSAGE, ack, read_message, ack);
+    return verdict == PACKET_OK && !ack->coordinator ? PACKET_MALFORMED : verdict;
+}
