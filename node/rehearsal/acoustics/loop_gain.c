@@ -1,0 +1,34 @@
+#include "node/rehearsal/acoustics/loop_gain.h"
+
+#include "node/dsp/fft.h"
+
+#define LOWEST_HZ 50.0
+#define HIGHEST_HZ 10000.0
+
+double loop_peak(const Room *room, Span speakers, Span microphones, Loudspeaker loudspeaker,
+                 double rate_hz)
+{
+    /* Padded, so that no resonance falls between two bins. */
+    size_t size = 1 << 16;
+    while (size < 2 * room->response_length) {
+        size *= 2;
+    }
+    Fft *fft = fft_new(size);
+    for (size_t speaker = 0; speaker < speakers.count; speaker++) {
+        for (size_t microphone = 0; microphone < microphones.count; microphone++) {
+            room->add_response(room, speakers.first + speaker, microphones.first + microphone,
+                               fft->samples);
+        }
+    }
+    loudspeaker_filter(&loudspeaker, fft->samples, size);
+    fft_forward(fft);
+
+    double bin_hz = rate_hz / (double)size;
+    size_t end = min_size(fft->bin_count, (size_t)(HIGHEST_HZ / bin_hz) + 1);
+    double power = 0;
+    for (size_t bin = (size_t)ceil(LOWEST_HZ / bin_hz); bin < end; bin++) {
+        power = fmax(power, bin_power(fft->bins[bin]));
+    }
+    fft_free(fft);
+    return sqrt(power) / (double)microphones.count;
+}

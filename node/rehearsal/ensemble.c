@@ -1,0 +1,83 @@
+#include "node/rehearsal/ensemble.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+struct Ensemble {
+    const Scene *scene;
+    Engine *engines[SCENE_MAX_NODES];
+    Snapshot snapshots[SCENE_MAX_NODES];
+    uint64_t now, next_tick;
+
+    /* The part of the block that is being played, for the crew. */
+    const float *const *microphones;
+    float *const *speakers;
+    size_t first, count;
+};
+
+Ensemble *ensemble_new(const Scene *scene, Error *error)
+{
+    Ensemble *ensemble = allocate(1, sizeof *ensemble);
+    ensemble->scene = scene;
+    ensemble->next_tick = 1;
+    for (size_t i = 0; i < scene->node_count; i++) {
+        ensemble->engines[i] = engine_new(&scene->nodes[i].engine, scene->rate,
+                                          scene_seed(scene, SEED_ENGINE, i), error);
+        if (!ensemble->engines[i]) {
+            ensemble_free(ensemble);
+            return NULL;
+        }
+    }
+    return ensemble;
+}
+
+void ensemble_free(Ensemble *ensemble)
+{
+    for (size_t i = 0; ensemble && i < ensemble->scene->node_count && ensemble->engines[i]; i++) {
+        engine_free(ensemble->engines[i]);
+    }
+    free(ensemble);
+}
+
+static void play_node(void *context, size_t index)
+{
+    Ensemble *ensemble = context;
+    const SceneNode *node = &ensemble->scene->nodes[index];
+    const float *microphones[AGENT_MAX_CHANNELS];
+    float *speakers[AGENT_MAX_CHANNELS];
+    for (size_t i = 0; i < (size_t)node->engine.inputs; i++) {
+        microphones[i] = ensemble->microphones[node->first_microphone + i] + ensemble->first;
+    }
+    for (size_t i = 0; i < (size_t)node->engine.outputs; i++) {
+        speakers[i] = ensemble->speakers[node->first_speaker + i] + ensemble->first;
+    }
+    EngineBlock block = {.microphones = microphones, .speakers = speakers, .count = ensemble->count};
+    engine_process(ensemble->engines[index], block);
+}
+
+static void take_snapshots(Ensemble *ensemble, Recorder *recorder)
+{
+    for (size_t i = 0; i < ensemble->scene->node_count; i++) {
+        snapshot_take(&ensemble->snapshots[i], ensemble->engines[i], ensemble->next_tick);
+    }
+    recorder_add_snapshots(recorder, ensemble->snapshots);
+    ensemble->next_tick++;
+}
+
+/* The block is cut at each tick, so that the readings do not depend on its size. */
+void ensemble_process(Ensemble *ensemble, const float *const *microphones, float *const *speakers,
+                      size_t count, Recorder *recorder, Crew *crew)
+{
+    ensemble->microphones = microphones;
+    ensemble->speakers = speakers;
+    for (ensemble->first = 0; ensemble->first < count; ensemble->first += ensemble->count) {
+        uint64_t due = tick_sample(ensemble->next_tick, ensemble->scene->rate);
+        ensemble->count = min_size(count - ensemble->first, (size_t)(due - ensemble->now));
+        crew_run(crew, play_node, ensemble, ensemble->scene->node_count);
+        ensemble->now += ensemble->count;
+        if (ensemble->now == due) {
+            take_snapshots(ensemble, recorder);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+/* shoal-rehearse: hear a piece before there is any hardware. */
+#include <stdlib.h>
+
+#include "node/rehearsal/offline.h"
+#include "node/rehearsal/report/report.h"
+#include "node/rehearsal/stop.h"
+
+enum { EXIT_BY_SIGNAL = 128 };
+
+static void list_nodes(const Scene *scene)
+{
+    for (size_t i = 0; i < scene->node_count; i++) {
+        Point position = scene->nodes[i].place.position;
+        if (isnan(position.x)) {
+            puts(scene->nodes[i].name);
+        } else {
+            printf("%s %g %g\n", scene->nodes[i].name, position.x, position.y);
+        }
+    }
+}
+
+static bool report(const Options *options, const Summary *summary, Error *error)
+{
+    if (!reports_write(options->out, summary, error)) {
+        return false;
+    }
+    if (!options->quiet) {
+        report_print_figures(stdout, summary);
+        printf("Listen to %s/listener.wav and open %s/report.html\n", options->out, options->out);
+    }
+    return true;
+}
+
+static int render(const Options *options, const Scene *scene, Error *error)
+{
+    Summary *summary = summary_new(scene, false);
+    bool well = offline_run(options, summary, error) &&
+                (options->action == ACTION_CHECK || report(options, summary, error));
+    summary_free(summary);
+    if (!well) {
+        return EXIT_USAGE;
+    }
+    return stop_signal() ? EXIT_BY_SIGNAL + stop_signal() : EXIT_SUCCESS;
+}
+
+/* Returns the exit code. */
+static int act(const Options *options, Settings *settings, Error *error)
+{
+    if (options->action == ACTION_HELP) {
+        options_print_help(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (options->action == ACTION_VERSION) {
+        puts("shoal-rehearse " SHOAL_VERSION);
+        return EXIT_SUCCESS;
+    }
+    Scene *scene = scene_read(settings, options->scene_path, options->jack, error);
+    if (!scene) {
+        return EXIT_USAGE;
+    }
+    int status = EXIT_SUCCESS;
+    stop_on_signals();
+    if (options->action == ACTION_LIST) {
+        list_nodes(scene);
+    } else if (options->jack) {
+        status = error_set(error, "--jack: this build renders offline only") ? 0 : EXIT_USAGE;
+    } else {
+        status = render(options, scene, error);
+    }
+    scene_free(scene);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    Error error = {0};
+    Options options;
+    Settings *settings = settings_new();
+    int status = options_parse(&options, settings, argc, argv, &error)
+                     ? act(&options, settings, &error)
+                     : EXIT_USAGE;
+    if (error.message[0] && status != EXIT_SUCCESS) {
+        fprintf(stderr, "%s\n", error.message);
+    }
+    settings_free(settings);
+    return status;
+}

@@ -1,0 +1,8 @@
+/* A rehearsal that is rendered as fast as the machine allows. */
+#pragma once
+
+#include "node/rehearsal/options.h"
+#include "node/rehearsal/record/summary.h"
+
+/* Plays the summary's scene into options->out. For ACTION_CHECK it only sets everything up. */
+bool offline_run(const Options *options, Summary *summary, Error *error);

@@ -1,0 +1,110 @@
+/* report.json. It holds nothing that differs between two renders of the same take. */
+#include <jansson.h>
+#include <stdlib.h>
+
+#include "node/rehearsal/report/report.h"
+
+enum { REPORT_FORMAT = 1 };
+
+/* Rounds as printing does. What is not known is null. */
+static json_t *rounded(double value, int decimals)
+{
+    char text[400];
+    snprintf(text, sizeof text, "%.*f", decimals, value);
+    return isfinite(value) ? json_real(strtod(text, NULL) + 0.0) : json_null();
+}
+
+static json_t *point_json(Point point)
+{
+    if (isnan(point.x)) {
+        return json_null();
+    }
+    return json_pack("[ooo]", rounded(point.x, 3), rounded(point.y, 3), rounded(point.z, 3));
+}
+
+static json_t *count_json(const Summary *summary, uint64_t count)
+{
+    return summary->live ? json_null() : json_integer((json_int_t)count);
+}
+
+static json_t *speaker_json(const Variety *variety, size_t channel)
+{
+    VarietyFigures figures = variety_figures(variety);
+    json_t *speaker = json_object();
+    json_object_set_new(speaker, "channel", json_integer((json_int_t)channel));
+    json_object_set_new(speaker, "first_tone_s", rounded(figures.first_tone_s, 1));
+    json_object_set_new(speaker, "sounding_share", rounded(figures.sounding_share, 2));
+    json_object_set_new(speaker, "tones", json_integer((json_int_t)figures.tones));
+    json_object_set_new(speaker, "top_tone_share", rounded(figures.top_tone_share, 2));
+    json_object_set_new(speaker, "longest_tone_s", rounded(figures.longest_tone_s, 1));
+    json_object_set_new(speaker, "peak_db", rounded(figures.peak_db, 2));
+    return speaker;
+}
+
+static void add_place(json_t *object, const Scene *scene, Place place)
+{
+    bool has_room = scene->room_count > 0;
+    json_object_set_new(object, "room",
+                        has_room ? json_string(scene->rooms[place.room].name) : json_null());
+    json_object_set_new(object, "position", has_room ? point_json(place.position) : json_null());
+}
+
+static json_t *node_json(const Summary *summary, size_t index)
+{
+    const SceneNode *config = &summary->scene->nodes[index];
+    const NodeSummary *played = &summary->nodes[index];
+    json_t *node = json_pack("{ss ss?}", "name", config->name, "agent",
+                             summary->live ? NULL : config->engine.agent->name);
+    add_place(node, summary->scene, config->place);
+    json_object_set_new(node, "loop_gain_db", rounded(played->loop_gain_db, 2));
+    json_object_set_new(node, "limiter_share", rounded(summary_limiter_share(summary, index), 4));
+    json_object_set_new(
+        node, "clipped_samples",
+        count_json(summary, played->last.clipped_samples - played->before.clipped_samples));
+    json_object_set_new(node, "resets",
+                        count_json(summary, played->last.resets - played->before.resets));
+    json_t *speakers = json_array();
+    for (size_t i = 0; i < (size_t)config->engine.outputs; i++) {
+        json_array_append_new(speakers,
+                              speaker_json(played->variety[i], config->first_speaker + i + 1));
+    }
+    json_object_set_new(node, "speakers", speakers);
+    return node;
+}
+
+static json_t *room_json(const SceneRoom *config)
+{
+    json_t *room = json_pack("{ss sb sf}", "name", config->name, "measured", config->measured,
+                             "noise_db", config->noise);
+    if (!config->measured) {
+        json_object_set_new(room, "size", point_json(config->size));
+        json_object_set_new(room, "reverberation_s", json_real(config->reverberation));
+    }
+    return room;
+}
+
+void report_write_json(FILE *out, const Summary *summary)
+{
+    const Scene *scene = summary->scene;
+    json_t *rooms = json_array(), *nodes = json_array(), *listener = json_object();
+    for (size_t i = 0; i < scene->room_count; i++) {
+        json_array_append_new(rooms, room_json(&scene->rooms[i]));
+    }
+    for (size_t i = 0; i < scene->node_count; i++) {
+        json_array_append_new(nodes, node_json(summary, i));
+    }
+    add_place(listener, scene, scene->listener.place);
+
+    json_t *report = json_pack("{si ss sb si si si}", "format", REPORT_FORMAT, "version",
+                               SHOAL_VERSION, "live", summary->live, "rate_hz", scene->rate,
+                               "block", scene->block, "seed", scene->seed);
+    json_object_set_new(report, "recorded_from_s", json_real(scene->record_from));
+    json_object_set_new(report, "seconds", rounded(summary_seconds(summary), 6));
+    json_object_set_new(report, "lost_frames", json_integer((json_int_t)summary->lost_frames));
+    json_object_set_new(report, "rooms", rooms);
+    json_object_set_new(report, "listener", listener);
+    json_object_set_new(report, "nodes", nodes);
+    json_dumpf(report, out, JSON_INDENT(2) | JSON_REAL_PRECISION(13));
+    fputc('\n', out);
+    json_decref(report);
+}

@@ -1,0 +1,55 @@
+/* [room], or several of [room NAME] for which [room] holds what they have in common. */
+#include "node/rehearsal/scene/sections.h"
+
+#define MIN_REVERBERATION_S 0.1
+
+static const Point GALLERY_SIZE = {12, 8, 4};
+
+static const Param PARAMS[] = {
+    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, 2000, .help = "Width, depth and height"},
+    {PARAM_FIELD(SceneRoom, reverberation), PARAM_NUMBER, "s", 1.2, 0, 20,
+     .help = "Time for sound to die by 60 dB; 0 is open air"},
+    {PARAM_FIELD(SceneRoom, noise), PARAM_NUMBER, "dB", -70, -300, 0,
+     .help = "White noise at each microphone, from full scale"},
+    {PARAM_FIELD(SceneRoom, loop_gain), PARAM_NUMBER, "dB", 0, -300, 40,
+     .help = "The peak of each node's own speaker-to-microphone response"},
+    {PARAM_FIELD(SceneRoom, ir), PARAM_PATH, .help = "A measured response, for a single node"},
+};
+
+static bool read_room(SceneRoom *room, Settings *settings, NamedSection named, Error *error)
+{
+    const char *const sections[] = {"room", named.section, ROOM_FLAGS, NULL};
+    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneRoom, PARAMS), room,
+                       error)) {
+        return false;
+    }
+    room->name = named.name;
+    room->measured = room->ir != NULL;
+    room->ir_source = source_of(settings, sections, "ir");
+    if (isnan(room->size.x)) {
+        room->size = GALLERY_SIZE;
+    } else if (isnan(room->size.z)) {
+        room->size.z = GALLERY_SIZE.z;
+    }
+    return room->reverberation == 0 || room->reverberation >= MIN_REVERBERATION_S ||
+           error_at(error, source_of(settings, sections, "reverberation"),
+                    "reverberation: %g s is too short; accepted: 0 for open air, or %g to 20 s",
+                    room->reverberation, MIN_REVERBERATION_S);
+}
+
+bool read_rooms(Scene *scene, Settings *settings, Error *error)
+{
+    NamedSection named[SCENE_MAX_ROOMS];
+    if (!find_sections(settings, "room", named, SCENE_MAX_ROOMS, &scene->room_count, error)) {
+        return false;
+    }
+    if (scene->room_count == 0) {
+        named[scene->room_count++] = (NamedSection){"room", "room"};
+    }
+    for (size_t i = 0; i < scene->room_count; i++) {
+        if (!read_room(&scene->rooms[i], settings, named[i], error)) {
+            return false;
+        }
+    }
+    return true;
+}

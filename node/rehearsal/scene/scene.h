@@ -1,0 +1,100 @@
+/* What is to be rehearsed: rooms, and the nodes, visitors and listener in them. It is read once,
+ * from a scene file and flags, and then never changes. */
+#pragma once
+
+#include "node/engine/config.h"
+#include "node/rehearsal/acoustics/loudspeaker.h"
+#include "node/rehearsal/acoustics/room.h"
+
+enum {
+    SCENE_MAX_NODES = 64,
+    SCENE_MAX_CHANNELS = 128, /* speakers, and microphones, of all nodes together */
+    SCENE_MAX_ROOMS = 16,
+    SCENE_MAX_VISITORS = 16,
+    SCENE_MAX_NAME = 48,
+    VISITOR_MAX_S = 1200,
+    EARS = 2,
+};
+
+/* The sections of the Settings that flags go to. */
+#define SCENE_FLAGS "-scene"
+#define ROOM_FLAGS "-room"
+#define NODE_FLAGS "-node"
+
+/* Where someone or something stands. */
+typedef struct {
+    const char *room_name;
+    Point position; /* at the start; NaN in a measured room, unless the scene gives it */
+    size_t room;
+} Place;
+
+typedef struct {
+    const char *name;
+    Point size;
+    double reverberation; /* seconds */
+    double noise;         /* dBFS at each microphone */
+    double loop_gain;     /* dB */
+    const char *ir;
+    bool measured;
+    Source ir_source;
+} SceneRoom;
+
+typedef struct {
+    const char *name, *section;
+    EngineConfig engine;
+    Place place;
+    double loop_gain; /* dB; NaN follows the room's */
+    LoudspeakerConfig loudspeaker;
+    Spot speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
+    size_t first_speaker, first_microphone; /* among those of all nodes */
+} SceneNode;
+
+typedef struct {
+    const char *name, *file;
+    Place place;
+    double level; /* dB */
+    double start; /* seconds */
+    bool repeat;
+    Spot spot;
+    Source file_source;
+} SceneVisitor;
+
+typedef struct {
+    Place place;
+    double facing; /* degrees clockwise from the y axis */
+    double level;  /* dB */
+    Spot ears[EARS];
+} SceneListener;
+
+typedef struct {
+    const char *title;
+    const char *path; /* NULL without a scene file */
+    double seconds;   /* INFINITY for a live run without an end */
+    double record_from;
+    int rate, block, seed, nodes_wanted;
+    const char *input; /* a file that is the one node's microphones; then there are no rooms */
+    const char *score_path;
+
+    SceneRoom rooms[SCENE_MAX_ROOMS];
+    SceneNode nodes[SCENE_MAX_NODES];
+    SceneVisitor visitors[SCENE_MAX_VISITORS];
+    SceneListener listener;
+    size_t room_count, node_count, visitor_count;
+    size_t speaker_count, microphone_count;
+    char unnamed[SCENE_MAX_NODES][32]; /* "node1"... */
+} Scene;
+
+/* `settings` holds the flags and must outlive the scene; the file at `path`, if there is one, is
+ * added to it. A `live` scene has no end unless it is given one. */
+Scene *scene_read(Settings *settings, const char *path, bool live, Error *error);
+void scene_free(Scene *scene);
+
+/* The nearest sample to a time; UINT64_MAX for INFINITY. */
+SHOAL_REALTIME static inline uint64_t scene_sample_at(const Scene *scene, double seconds)
+{
+    return isinf(seconds) ? UINT64_MAX : (uint64_t)llround(seconds * scene->rate);
+}
+
+/* A different stream of random numbers for each use of the scene's seed. */
+typedef enum { SEED_ENGINE, SEED_NOISE, SEED_LINK } SeedUse;
+uint64_t scene_seed(const Scene *scene, SeedUse use, size_t index);

@@ -1,0 +1,263 @@
+#include "node/rehearsal/venue.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "node/dsp/level.h"
+#include "node/dsp/random.h"
+#include "node/rehearsal/acoustics/loop_gain.h"
+#include "node/rehearsal/channels.h"
+#include "node/rehearsal/visitor.h"
+
+#define DEAF_PEAK 1e-7 /* a loop this weak is a silent channel, not a quiet one */
+
+enum {
+    MAX_SOURCES = SCENE_MAX_CHANNELS + SCENE_MAX_VISITORS,
+    MAX_RECEIVERS = SCENE_MAX_CHANNELS + EARS,
+};
+
+/* One room, with the spots and blocks of sound that go in and come out. */
+typedef struct {
+    Room *room;
+    Spot sources[MAX_SOURCES], receivers[MAX_RECEIVERS];
+    const float *in[MAX_SOURCES];
+    float *out[MAX_RECEIVERS];
+    size_t source_count, receiver_count;
+} Space;
+
+/* A node's hardware. */
+typedef struct {
+    Span sources, receivers; /* in its space */
+    Loudspeaker speakers[AGENT_MAX_CHANNELS];
+    double own_peak;
+    float microphone_gain, noise_gain;
+    Random noise;
+} Station;
+
+struct Venue {
+    const Scene *scene;
+    size_t block;
+    Space *spaces;
+    Station stations[SCENE_MAX_NODES];
+    Visitor visitors[SCENE_MAX_VISITORS];
+    Span ears;
+    float ear_gain;
+    float **played, **visiting, **heard, **at_ears;
+
+    /* The current call's, for the crew. */
+    const float *const *speakers;
+    float *const *microphones;
+};
+
+static Span add_sources(Space *space, const Spot *spots, float *const *blocks, size_t count)
+{
+    Span span = {space->source_count, count};
+    for (size_t i = 0; i < count; i++) {
+        space->sources[space->source_count] = spots[i];
+        space->in[space->source_count++] = blocks[i];
+    }
+    return span;
+}
+
+static Span add_receivers(Space *space, const Spot *spots, float *const *blocks, size_t count)
+{
+    Span span = {space->receiver_count, count};
+    for (size_t i = 0; i < count; i++) {
+        space->receivers[space->receiver_count] = spots[i];
+        space->out[space->receiver_count++] = blocks[i];
+    }
+    return span;
+}
+
+static void set_up_station(Venue *venue, size_t index)
+{
+    const Scene *scene = venue->scene;
+    const SceneNode *node = &scene->nodes[index];
+    Station *station = &venue->stations[index];
+    Space *space = &venue->spaces[node->place.room];
+    station->sources = add_sources(space, node->speakers, &venue->played[node->first_speaker],
+                                   (size_t)node->engine.outputs);
+    station->receivers = add_receivers(space, node->microphones,
+                                       &venue->heard[node->first_microphone],
+                                       (size_t)node->engine.inputs);
+    for (size_t i = 0; i < station->sources.count; i++) {
+        station->speakers[i] = loudspeaker_make(node->loudspeaker, scene->rate);
+    }
+    station->noise = (Random){scene_seed(scene, SEED_NOISE, index)};
+    station->noise_gain = (float)db_to_gain(scene->rooms[node->place.room].noise);
+}
+
+static bool furnish(Venue *venue, Error *error)
+{
+    const Scene *scene = venue->scene;
+    for (size_t i = 0; i < scene->node_count; i++) {
+        set_up_station(venue, i);
+    }
+    for (size_t i = 0; i < scene->visitor_count; i++) {
+        if (!visitor_load(&venue->visitors[i], scene, i, error)) {
+            return false;
+        }
+        add_sources(&venue->spaces[scene->visitors[i].place.room], &scene->visitors[i].spot,
+                    &venue->visiting[i], 1);
+    }
+    venue->ears = add_receivers(&venue->spaces[scene->listener.place.room], scene->listener.ears,
+                                venue->at_ears, EARS);
+    return true;
+}
+
+static bool build_rooms(Venue *venue, Error *error)
+{
+    for (size_t i = 0; i < venue->scene->room_count; i++) {
+        const SceneRoom *config = &venue->scene->rooms[i];
+        Space *space = &venue->spaces[i];
+        RoomLayout layout = {space->sources,        space->receivers,   space->source_count,
+                             space->receiver_count, venue->scene->rate, venue->block};
+        space->room = config->measured
+                          ? measured_room_new(layout, error)
+                          : modelled_room_new(layout, config->size, config->reverberation);
+        if (!space->room) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool measure_loops(Venue *venue, Error *error)
+{
+    for (size_t i = 0; i < venue->scene->node_count; i++) {
+        const SceneNode *node = &venue->scene->nodes[i];
+        Station *station = &venue->stations[i];
+        station->own_peak = loop_peak(venue->spaces[node->place.room].room, station->sources,
+                                      station->receivers, station->speakers[0], venue->scene->rate);
+        if (station->own_peak < DEAF_PEAK) {
+            return error_at(error, node->microphones[0].given_at,
+                            "%s would not hear itself: its response is silent from 50 Hz to 10 kHz",
+                            node->name);
+        }
+    }
+    return true;
+}
+
+static double strongest_peak(const Venue *venue, size_t room)
+{
+    double peak = 0;
+    for (size_t i = 0; i < venue->scene->node_count; i++) {
+        if (venue->scene->nodes[i].place.room == room) {
+            peak = fmax(peak, venue->stations[i].own_peak);
+        }
+    }
+    return peak;
+}
+
+/* The loop gain is set at the microphone. A measured matrix keeps its balance: one gain serves all
+ * of it, and brings the strongest of its loops to the room's figure. */
+static void set_gains(Venue *venue)
+{
+    const Scene *scene = venue->scene;
+    for (size_t i = 0; i < scene->node_count; i++) {
+        const SceneNode *node = &scene->nodes[i];
+        const SceneRoom *room = &scene->rooms[node->place.room];
+        bool follows_room = isnan(node->loop_gain);
+        double peak = follows_room && room->measured ? strongest_peak(venue, node->place.room)
+                                                     : venue->stations[i].own_peak;
+        double wanted = db_to_gain(follows_room ? room->loop_gain : node->loop_gain);
+        venue->stations[i].microphone_gain = (float)(wanted / peak);
+    }
+    venue->ear_gain = (float)(db_to_gain(scene->listener.level) /
+                              strongest_peak(venue, scene->listener.place.room));
+}
+
+Venue *venue_new(const Scene *scene, size_t block, Error *error)
+{
+    Venue *venue = allocate(1, sizeof *venue);
+    venue->scene = scene;
+    venue->block = block;
+    venue->spaces = allocate(scene->room_count, sizeof(Space));
+    venue->played = channels_new(scene->speaker_count, block);
+    venue->visiting = channels_new(scene->visitor_count, block);
+    venue->heard = channels_new(scene->microphone_count, block);
+    venue->at_ears = channels_new(EARS, block);
+    if (!furnish(venue, error) || !build_rooms(venue, error) || !measure_loops(venue, error)) {
+        venue_free(venue);
+        return NULL;
+    }
+    set_gains(venue);
+    return venue;
+}
+
+void venue_free(Venue *venue)
+{
+    if (!venue) {
+        return;
+    }
+    for (size_t i = 0; i < venue->scene->room_count; i++) {
+        if (venue->spaces[i].room) {
+            venue->spaces[i].room->destroy(venue->spaces[i].room);
+        }
+    }
+    for (size_t i = 0; i < venue->scene->visitor_count; i++) {
+        free(venue->visitors[i].sound.samples);
+    }
+    free(venue->spaces);
+    free(venue->played);
+    free(venue->visiting);
+    free(venue->heard);
+    free(venue->at_ears);
+    free(venue);
+}
+
+static void drive_speakers(void *context, size_t node)
+{
+    Venue *venue = context;
+    Station *station = &venue->stations[node];
+    for (size_t i = 0; i < station->sources.count; i++) {
+        size_t channel = venue->scene->nodes[node].first_speaker + i;
+        loudspeaker_process(&station->speakers[i], venue->speakers[channel], venue->played[channel],
+                            venue->block);
+    }
+}
+
+/* A sound card's input clips at full scale. */
+static void pick_up(void *context, size_t node)
+{
+    Venue *venue = context;
+    Station *station = &venue->stations[node];
+    float gain = station->microphone_gain, noise_gain = station->noise_gain;
+    Random noise = station->noise;
+    for (size_t i = 0; i < station->receivers.count; i++) {
+        size_t channel = venue->scene->nodes[node].first_microphone + i;
+        const float *heard = venue->heard[channel];
+        float *out = venue->microphones[channel];
+        for (size_t n = 0; n < venue->block; n++) {
+            out[n] = clampf(gain * heard[n] + noise_gain * random_noise(&noise), -1, 1);
+        }
+    }
+    station->noise = noise;
+}
+
+void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
+                   float *const *microphones, float *const *ears, Crew *crew)
+{
+    const Scene *scene = venue->scene;
+    venue->speakers = speakers;
+    venue->microphones = microphones;
+    crew_run(crew, drive_speakers, venue, scene->node_count);
+    for (size_t i = 0; i < scene->visitor_count; i++) {
+        visitor_play(&venue->visitors[i], now, venue->visiting[i], venue->block);
+    }
+    for (size_t i = 0; i < scene->room_count; i++) {
+        Space *space = &venue->spaces[i];
+        space->room->process(space->room, space->in, space->out, crew);
+    }
+    crew_run(crew, pick_up, venue, scene->node_count);
+    for (size_t ear = 0; ear < EARS; ear++) {
+        for (size_t n = 0; n < venue->block; n++) {
+            ears[ear][n] = venue->ear_gain * venue->at_ears[ear][n];
+        }
+    }
+}
+
+double venue_loop_gain_db(const Venue *venue, size_t node)
+{
+    return 20 * log10(venue->stations[node].own_peak * venue->stations[node].microphone_gain);
+}

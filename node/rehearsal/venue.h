@@ -1,0 +1,22 @@
+/* Everything between the nodes' outputs and their inputs:
+ *
+ *     outputs > loudspeakers > rooms, with visitors > + noise > microphones, and a listener's ears
+ *
+ * One thread at a time may use it. */
+#pragma once
+
+#include "node/rehearsal/scene/scene.h"
+
+typedef struct Venue Venue;
+
+/* Works in blocks of `block` samples at the scene's rate. The scene outlives it. */
+Venue *venue_new(const Scene *scene, size_t block, Error *error);
+void venue_free(Venue *venue);
+
+/* Takes the block that starts at sample `now`, from all speakers in the scene's order. Real-time
+ * safe with a NULL crew. */
+void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
+                   float *const *microphones, float *const *ears, Crew *crew);
+
+/* The peak of a node's own speaker-to-microphone response, at its starting place. */
+double venue_loop_gain_db(const Venue *venue, size_t node);

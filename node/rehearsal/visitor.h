@@ -1,0 +1,17 @@
+/* A sound file that is played somewhere in a room. */
+#pragma once
+
+#include "node/rehearsal/scene/scene.h"
+#include "node/rehearsal/sound_file.h"
+
+typedef struct {
+    Sound sound; /* mono, at the scene's rate */
+    uint64_t start;
+    float gain;
+    bool repeat;
+} Visitor;
+
+bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *error);
+
+/* Writes the `count` samples from `now` on. */
+SHOAL_REALTIME void visitor_play(const Visitor *visitor, uint64_t now, float *out, size_t count);
