@@ -282,14 +282,14 @@ bool settings_has(const Settings *settings, const char *section, const char *key
     return find_last(find_section(settings, section), key) != NULL;
 }
 
-Source settings_source(const Settings *settings, const char *name, const char *key)
+Source settings_source(const Settings *settings, const char *section, const char *key)
 {
-    const Section *section = find_section(settings, name);
-    const Entry *entry = key ? find_last(section, key) : NULL;
+    const Section *found = find_section(settings, section);
+    const Entry *entry = key ? find_last(found, key) : NULL;
     if (entry) {
         return entry->source;
     }
-    return section ? section->source : (Source){0};
+    return found ? found->source : (Source){0};
 }
 
 const char *settings_section(const Settings *settings, size_t index)

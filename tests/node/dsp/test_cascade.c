@@ -8,16 +8,19 @@ enum { LENGTH = 20000 };
 static Cascade cascade;
 static float in[LENGTH], out[LENGTH];
 
-/* So that both sides run the very same filters. */
-static void round_to_single(Biquad *filter)
+/* One filter, one sample at a time, in the cascade's precision. */
+static void filter_plainly(const Biquad *filter, float *samples)
 {
-    double *terms[] = {&filter->b0, &filter->b1, &filter->b2, &filter->a1, &filter->a2};
-    for (size_t i = 0; i < COUNT_OF(terms); i++) {
-        *terms[i] = (float)*terms[i];
+    float first = 0, second = 0;
+    for (size_t i = 0; i < LENGTH; i++) {
+        float sample = samples[i];
+        samples[i] = (float)filter->b0 * sample + first;
+        first = (float)filter->b1 * sample + second - (float)filter->a1 * samples[i];
+        second = (float)filter->b2 * sample - (float)filter->a2 * samples[i];
     }
 }
 
-TEST(the_vector_cascade_matches_plain_filters_in_series)
+TEST(the_vector_cascade_matches_plain_filters_bit_for_bit)
 {
     for (uint64_t seed = 0; seed < 6; seed++) {
         Random random = {seed};
@@ -28,7 +31,6 @@ TEST(the_vector_cascade_matches_plain_filters_in_series)
             BiquadConfig config = {BIQUAD_PEAK, 110 * pow(1.15, (double)k),
                                    random_between(&random, 2, 10), random_between(&random, -20, 0)};
             biquad_tune(&plain[k], config, rate);
-            round_to_single(&plain[k]);
             cascade_aim(&cascade, k, &plain[k]);
         }
         cascade_glide(&cascade, 0);
@@ -38,13 +40,10 @@ TEST(the_vector_cascade_matches_plain_filters_in_series)
         cascade_process(&cascade, in, out, LENGTH);
 
         for (size_t k = 0; k < CASCADE_FILTERS; k++) {
-            biquad_process(&plain[k], in, in, LENGTH);
+            filter_plainly(&plain[k], in);
         }
-        for (size_t i = CASCADE_DELAY; i < LENGTH; i++) {
-            out[i] -= in[i - CASCADE_DELAY];
-        }
-        assert_between(power_to_db(block_energy(out, LENGTH) / block_energy(in, LENGTH)),
-                       SILENCE_DB, -80);
+        assert_between(block_peak(in, LENGTH), 0.01, 1);
+        assert_memory_equal(out + CASCADE_DELAY, in, (LENGTH - CASCADE_DELAY) * sizeof(float));
     }
 }
 
@@ -74,7 +73,7 @@ TEST(a_glide_arrives_without_a_click)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_vector_cascade_matches_plain_filters_in_series),
+        cmocka_unit_test(the_vector_cascade_matches_plain_filters_bit_for_bit),
         cmocka_unit_test(a_glide_arrives_without_a_click),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
