@@ -1,0 +1,1 @@
+shoal_library(shoal_telemetry USES shoal_net)
