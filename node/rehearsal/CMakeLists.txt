@@ -1,5 +1,4 @@
-shoal_library(shoal_rehearsal USES shoal_engine PACKAGES sndfile soxr jansson jack)
-target_link_libraries(shoal_rehearsal PUBLIC csv)
+shoal_library(shoal_rehearsal USES shoal_score PACKAGES sndfile soxr jansson jack)
 file(GLOB folder_sources CONFIGURE_DEPENDS */*.c)
 target_sources(shoal_rehearsal PRIVATE ${folder_sources})
 

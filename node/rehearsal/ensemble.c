@@ -3,10 +3,12 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "node/score/follower.h"
 
 struct Ensemble {
     const Scene *scene;
     Engine *engines[SCENE_MAX_NODES];
+    ScoreFollower *followers[SCENE_MAX_NODES]; /* NULL for a node without a part in a score */
     Snapshot snapshots[SCENE_MAX_NODES];
     uint64_t now, next_tick;
 
@@ -22,11 +24,16 @@ Ensemble *ensemble_new(const Scene *scene, Error *error)
     ensemble->scene = scene;
     ensemble->next_tick = 1;
     for (size_t i = 0; i < scene->node_count; i++) {
-        ensemble->engines[i] = engine_new(&scene->nodes[i].engine, scene->rate,
+        const SceneNode *node = &scene->nodes[i];
+        ensemble->engines[i] = engine_new(&node->engine, scene->rate,
                                           scene_seed(scene, SEED_ENGINE, i), error);
         if (!ensemble->engines[i]) {
             ensemble_free(ensemble);
             return NULL;
+        }
+        if (node->place.track) {
+            ensemble->followers[i] =
+                score_follower_new(node->place.track, &node->engine, scene->rate, false);
         }
     }
     return ensemble;
@@ -35,6 +42,7 @@ Ensemble *ensemble_new(const Scene *scene, Error *error)
 void ensemble_free(Ensemble *ensemble)
 {
     for (size_t i = 0; ensemble && i < ensemble->scene->node_count && ensemble->engines[i]; i++) {
+        score_follower_free(ensemble->followers[i]);
         engine_free(ensemble->engines[i]);
     }
     free(ensemble);
@@ -53,7 +61,11 @@ static void play_node(void *context, size_t index)
         speakers[i] = ensemble->speakers[node->first_speaker + i] + ensemble->first;
     }
     EngineBlock block = {.microphones = microphones, .speakers = speakers, .count = ensemble->count};
-    engine_process(ensemble->engines[index], block);
+    if (ensemble->followers[index]) {
+        score_follower_process(ensemble->followers[index], ensemble->engines[index], block);
+    } else {
+        engine_process(ensemble->engines[index], block);
+    }
 }
 
 static void take_snapshots(Ensemble *ensemble, Recorder *recorder)

@@ -1,6 +1,7 @@
 /* shoal-rehearse: hear a piece before there is any hardware. */
 #include <stdlib.h>
 
+#include "node/rehearsal/live/live.h"
 #include "node/rehearsal/offline.h"
 #include "node/rehearsal/report/report.h"
 #include "node/rehearsal/stop.h"
@@ -43,6 +44,17 @@ static int render(const Options *options, const Scene *scene, Error *error)
     return stop_signal() ? EXIT_BY_SIGNAL + stop_signal() : EXIT_SUCCESS;
 }
 
+static int play_live(const Options *options, Scene *scene, Error *error)
+{
+    Summary *summary = NULL;
+    int status = live_run(options, scene, &summary, error);
+    if (summary && !report(options, summary, error)) {
+        status = EXIT_USAGE;
+    }
+    summary_free(summary);
+    return status;
+}
+
 /* Returns the exit code. */
 static int act(const Options *options, Settings *settings, Error *error)
 {
@@ -62,8 +74,8 @@ static int act(const Options *options, Settings *settings, Error *error)
     stop_on_signals();
     if (options->action == ACTION_LIST) {
         list_nodes(scene);
-    } else if (options->jack) {
-        status = error_set(error, "--jack: this build renders offline only") ? 0 : EXIT_USAGE;
+    } else if (options->jack && options->action == ACTION_RUN) {
+        status = play_live(options, scene, error);
     } else {
         status = render(options, scene, error);
     }

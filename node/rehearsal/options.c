@@ -35,7 +35,7 @@ static const Flag FLAGS[] = {
     {"jack-name", "NAME", OWN_FLAGS, "with --jack: the client's name (room)"},
     {"wait", NULL, OWN_FLAGS, "with --jack: start when every node is connected"},
     {"freewheel", NULL, OWN_FLAGS, "with --jack: wait, then run faster than real time"},
-    {"stream", "FILE", OWN_FLAGS, "with --jack: the listener's ears as raw float stereo"},
+    {"stream", "FILE", OWN_FLAGS, "with --jack: the listener's ears as raw 16-bit stereo"},
     {"check", NULL, OWN_FLAGS, "read the scene and its files, and stop"},
     {"list", NULL, OWN_FLAGS, "print each node's name, x and y, and stop"},
     {"help", NULL, OWN_FLAGS, "print this"},

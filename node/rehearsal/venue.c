@@ -1,6 +1,7 @@
 #include "node/rehearsal/venue.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "node/dsp/level.h"
@@ -8,6 +9,7 @@
 #include "node/rehearsal/acoustics/loop_gain.h"
 #include "node/rehearsal/channels.h"
 #include "node/rehearsal/visitor.h"
+#include "node/rehearsal/walker.h"
 
 #define DEAF_PEAK 1e-7 /* a loop this weak is a silent channel, not a quiet one */
 
@@ -40,7 +42,8 @@ struct Venue {
     Space *spaces;
     Station stations[SCENE_MAX_NODES];
     Visitor visitors[SCENE_MAX_VISITORS];
-    Span ears;
+    Walker walkers[SCENE_MAX_NODES + 1];
+    size_t walker_count;
     float ear_gain;
     float **played, **visiting, **heard, **at_ears;
 
@@ -69,6 +72,15 @@ static Span add_receivers(Space *space, const Spot *spots, float *const *blocks,
     return span;
 }
 
+static void add_walker(Venue *venue, Place place, Span sources, Span receivers)
+{
+    Space *space = &venue->spaces[place.room];
+    Walker *walker = &venue->walkers[venue->walker_count++];
+    *walker = (Walker){place.track, venue->scene->rooms[place.room].size, .position = place.position};
+    walker_carry(walker, &space->sources[sources.first], sources.count);
+    walker_carry(walker, &space->receivers[receivers.first], receivers.count);
+}
+
 static void set_up_station(Venue *venue, size_t index)
 {
     const Scene *scene = venue->scene;
@@ -85,6 +97,9 @@ static void set_up_station(Venue *venue, size_t index)
     }
     station->noise = (Random){scene_seed(scene, SEED_NOISE, index)};
     station->noise_gain = (float)db_to_gain(scene->rooms[node->place.room].noise);
+    if (node->place.walks) {
+        add_walker(venue, node->place, station->sources, station->receivers);
+    }
 }
 
 static bool furnish(Venue *venue, Error *error)
@@ -100,8 +115,11 @@ static bool furnish(Venue *venue, Error *error)
         add_sources(&venue->spaces[scene->visitors[i].place.room], &scene->visitors[i].spot,
                     &venue->visiting[i], 1);
     }
-    venue->ears = add_receivers(&venue->spaces[scene->listener.place.room], scene->listener.ears,
-                                venue->at_ears, EARS);
+    Place place = scene->listener.place;
+    Span ears = add_receivers(&venue->spaces[place.room], scene->listener.ears, venue->at_ears, EARS);
+    if (place.walks) {
+        add_walker(venue, place, (Span){0}, ears);
+    }
     return true;
 }
 
@@ -157,10 +175,10 @@ static void set_gains(Venue *venue)
     for (size_t i = 0; i < scene->node_count; i++) {
         const SceneNode *node = &scene->nodes[i];
         const SceneRoom *room = &scene->rooms[node->place.room];
-        bool follows_room = isnan(node->loop_gain);
+        bool follows_room = isnan(node->rig.loop_gain);
         double peak = follows_room && room->measured ? strongest_peak(venue, node->place.room)
                                                      : venue->stations[i].own_peak;
-        double wanted = db_to_gain(follows_room ? room->loop_gain : node->loop_gain);
+        double wanted = db_to_gain(follows_room ? room->loop_gain : node->rig.loop_gain);
         venue->stations[i].microphone_gain = (float)(wanted / peak);
     }
     venue->ear_gain = (float)(db_to_gain(scene->listener.level) /
@@ -235,6 +253,21 @@ static void pick_up(void *context, size_t node)
     station->noise = noise;
 }
 
+static void advance_people(Venue *venue, uint64_t now)
+{
+    for (size_t i = 0; i < venue->scene->visitor_count; i++) {
+        memset(venue->visiting[i], 0, venue->block * sizeof(float));
+        if (now != VENUE_PAUSED) {
+            visitor_play(&venue->visitors[i], now, venue->visiting[i], venue->block);
+        }
+    }
+    double rate_hz = venue->scene->rate;
+    for (size_t i = 0; now != VENUE_PAUSED && i < venue->walker_count; i++) {
+        walker_step(&venue->walkers[i], (double)(now + venue->block) / rate_hz,
+                    (double)venue->block / rate_hz);
+    }
+}
+
 void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
                    float *const *microphones, float *const *ears, Crew *crew)
 {
@@ -242,9 +275,7 @@ void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
     venue->speakers = speakers;
     venue->microphones = microphones;
     crew_run(crew, drive_speakers, venue, scene->node_count);
-    for (size_t i = 0; i < scene->visitor_count; i++) {
-        visitor_play(&venue->visitors[i], now, venue->visiting[i], venue->block);
-    }
+    advance_people(venue, now);
     for (size_t i = 0; i < scene->room_count; i++) {
         Space *space = &venue->spaces[i];
         space->room->process(space->room, space->in, space->out, crew);

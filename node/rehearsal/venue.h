@@ -7,6 +7,9 @@
 
 #include "node/rehearsal/scene/scene.h"
 
+/* In place of a time: sound is carried, but no visitor plays and nobody walks. */
+#define VENUE_PAUSED UINT64_MAX
+
 typedef struct Venue Venue;
 
 /* Works in blocks of `block` samples at the scene's rate. The scene outlives it. */

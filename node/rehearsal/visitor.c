@@ -1,7 +1,5 @@
 #include "node/rehearsal/visitor.h"
 
-#include <string.h>
-
 #include "node/dsp/level.h"
 
 bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *error)
@@ -20,7 +18,6 @@ bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *err
 
 void visitor_play(const Visitor *visitor, uint64_t now, float *out, size_t count)
 {
-    memset(out, 0, count * sizeof *out);
     if (now + count <= visitor->start) {
         return;
     }
@@ -32,7 +29,7 @@ void visitor_play(const Visitor *visitor, uint64_t now, float *out, size_t count
     }
     size_t frame = (size_t)(played % frames);
     for (size_t i = wait; i < count && frame < frames; i++) {
-        out[i] = visitor->gain * visitor->sound.samples[frame++];
+        out[i] += visitor->gain * visitor->sound.samples[frame++];
         frame = frame == frames && visitor->repeat ? 0 : frame;
     }
 }

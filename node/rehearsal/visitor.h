@@ -13,5 +13,5 @@ typedef struct {
 
 bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *error);
 
-/* Writes the `count` samples from `now` on. */
+/* Adds the `count` samples from `now` on to `out`. */
 SHOAL_REALTIME void visitor_play(const Visitor *visitor, uint64_t now, float *out, size_t count);

@@ -26,12 +26,12 @@ typedef struct {
     Ring *ring;
     float *incoming, *outgoing;
     WavFile wav;
-} Track;
+} Reel;
 
 struct Recorder {
     Summary *summary;
     uint64_t first_sample;
-    Track speakers, ears;
+    Reel speakers, ears;
     Ring *snapshots; /* an item is one of each node */
     ReadingsFile *readings;
     pthread_t thread;
@@ -39,40 +39,40 @@ struct Recorder {
     Error error;
 };
 
-static bool track_open(Track *track, const char *folder, const char *name, const Scene *scene,
+static bool reel_open(Reel *reel, const char *folder, const char *name, const Scene *scene,
                        size_t channels, Error *error)
 {
-    track->channels = channels;
-    track->ring = ring_new(RING_FRAMES, channels * sizeof(float));
-    track->incoming = allocate(RECORDER_MAX_BLOCK * channels, sizeof(float));
-    track->outgoing = allocate(CHUNK_FRAMES * channels, sizeof(float));
-    return wav_file_open(&track->wav, folder, name, scene, channels, error);
+    reel->channels = channels;
+    reel->ring = ring_new(RING_FRAMES, channels * sizeof(float));
+    reel->incoming = allocate(RECORDER_MAX_BLOCK * channels, sizeof(float));
+    reel->outgoing = allocate(CHUNK_FRAMES * channels, sizeof(float));
+    return wav_file_open(&reel->wav, folder, name, scene, channels, error);
 }
 
-static bool track_close(Track *track, Error *error)
+static bool reel_close(Reel *reel, Error *error)
 {
-    if (track->ring) {
-        ring_free(track->ring);
+    if (reel->ring) {
+        ring_free(reel->ring);
     }
-    free(track->incoming);
-    free(track->outgoing);
-    return wav_file_close(&track->wav, error);
+    free(reel->incoming);
+    free(reel->outgoing);
+    return wav_file_close(&reel->wav, error);
 }
 
-static void track_add(Track *track, const float *const *channels, size_t first, size_t count)
+static void reel_add(Reel *reel, const float *const *channels, size_t first, size_t count)
 {
-    for (size_t channel = 0; channel < track->channels; channel++) {
+    for (size_t channel = 0; channel < reel->channels; channel++) {
         for (size_t i = 0; i < count; i++) {
-            track->incoming[i * track->channels + channel] = channels[channel][first + i];
+            reel->incoming[i * reel->channels + channel] = channels[channel][first + i];
         }
     }
-    ring_write(track->ring, track->incoming, count);
+    ring_write(reel->ring, reel->incoming, count);
 }
 
-static bool track_write(Track *track, size_t count, Error *error)
+static bool reel_write(Reel *reel, size_t count, Error *error)
 {
-    ring_read(track->ring, track->outgoing, count);
-    return wav_file_write(&track->wav, track->outgoing, count, error);
+    ring_read(reel->ring, reel->outgoing, count);
+    return wav_file_write(&reel->wav, reel->outgoing, count, error);
 }
 
 /* The ears are added after the speakers and taken after them, so their ring answers for both. */
@@ -82,8 +82,8 @@ static bool write_sound(Recorder *recorder)
     if (count == 0) {
         return true;
     }
-    if (!track_write(&recorder->speakers, count, &recorder->error) ||
-        !track_write(&recorder->ears, count, &recorder->error)) {
+    if (!reel_write(&recorder->speakers, count, &recorder->error) ||
+        !reel_write(&recorder->ears, count, &recorder->error)) {
         return false;
     }
     summary_add_sound(recorder->summary, recorder->speakers.outgoing, count);
@@ -126,9 +126,9 @@ static bool open_files(Recorder *recorder, const char *folder, Error *error)
 {
     const Scene *scene = recorder->summary->scene;
     if (!output_prepare(folder, scene, error) ||
-        !track_open(&recorder->speakers, folder, "speakers.wav", scene, scene->speaker_count,
+        !reel_open(&recorder->speakers, folder, "speakers.wav", scene, scene->speaker_count,
                     error) ||
-        !track_open(&recorder->ears, folder, "listener.wav", scene, EARS, error)) {
+        !reel_open(&recorder->ears, folder, "listener.wav", scene, EARS, error)) {
         return false;
     }
     char *path = string_format("%s/readings.csv", folder);
@@ -141,8 +141,8 @@ static bool open_files(Recorder *recorder, const char *folder, Error *error)
 static bool close_and_free(Recorder *recorder, bool well, Error *error)
 {
     Error later;
-    well = track_close(&recorder->speakers, well ? error : &later) && well;
-    well = track_close(&recorder->ears, well ? error : &later) && well;
+    well = reel_close(&recorder->speakers, well ? error : &later) && well;
+    well = reel_close(&recorder->ears, well ? error : &later) && well;
     well = readings_file_close(recorder->readings, well ? error : &later) && well;
     ring_free(recorder->snapshots);
     free(recorder);
@@ -193,8 +193,8 @@ void recorder_add_sound(Recorder *recorder, uint64_t now, const float *const *sp
         recorder->summary->lost_frames += count - first;
         return;
     }
-    track_add(&recorder->speakers, speakers, first, count - first);
-    track_add(&recorder->ears, ears, first, count - first);
+    reel_add(&recorder->speakers, speakers, first, count - first);
+    reel_add(&recorder->ears, ears, first, count - first);
 }
 
 void recorder_add_snapshots(Recorder *recorder, const Snapshot *snapshots)

@@ -19,15 +19,18 @@ static const Param LISTENER_PARAMS[] = {
      .help = "Clockwise from the top of the floor plan"},
     {PARAM_FIELD(SceneListener, level), PARAM_NUMBER, "dB", 0, -60, 60,
      .help = "Gain of listener.wav"},
-};
-
-static const Param EAR_PARAMS[] = {
-    {"microphone", 0, PARAM_LIST, .help = "In a measured room, the channels for left and right"},
+    {PARAM_FIELD(SceneListener, microphone), PARAM_LIST, .help = "In a measured room, the channels for left and right"},
 };
 
 static bool place_visitor(const SceneRoom *room, SceneVisitor *visitor, const Settings *settings,
-                          const char *section, Error *error)
+                          Error *error)
 {
+    const char *section = visitor->section;
+    visitor->file_source = settings_source(settings, section, "file");
+    if (!visitor->file) {
+        return error_at(error, visitor->file_source, "%s needs a `file`: the sound that it makes",
+                        visitor->name);
+    }
     Spot *spot = &visitor->spot;
     spot->given_at = settings_source(settings, section, "response");
     if (room->measured) {
@@ -52,24 +55,16 @@ static bool read_visitor(const Scene *scene, Settings *settings, NamedSection na
                          SceneVisitor *visitor, Error *error)
 {
     const char *const sections[] = {named.section, NULL};
-    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneVisitor, VISITOR_PARAMS),
-                       visitor, error) ||
-        !read_place(scene, settings, sections, &visitor->place, error)) {
-        return false;
-    }
     visitor->name = named.name;
-    visitor->file_source = settings_source(settings, named.section, "file");
-    if (!visitor->file) {
-        return error_at(error, visitor->file_source, "%s needs a `file`: the sound that it makes",
-                        visitor->name);
-    }
-    return place_visitor(&scene->rooms[visitor->place.room], visitor, settings, named.section,
-                         error);
+    visitor->section = named.section;
+    return read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneVisitor, VISITOR_PARAMS),
+                         visitor, error) &&
+           read_place(scene, settings, sections, &visitor->place, error);
 }
 
 bool read_visitors(Scene *scene, Settings *settings, Error *error)
 {
-    NamedSection named[SCENE_MAX_VISITORS + 1];
+    NamedSection named[SCENE_MAX_VISITORS];
     size_t count;
     if (!find_sections(settings, "visitor", named, SCENE_MAX_VISITORS, &count, error)) {
         return false;
@@ -117,14 +112,15 @@ bool read_listener(Scene *scene, Settings *settings, Error *error)
 {
     const char *const sections[] = {"listener", NULL};
     SceneListener *listener = &scene->listener;
-    TextList channels;
-    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneListener, LISTENER_PARAMS),
-                       listener, error) ||
-        !read_sections(settings, sections, (ParamTable)PARAM_TABLE(TextList, EAR_PARAMS), &channels,
-                       error) ||
-        !read_place(scene, settings, sections, &listener->place, error)) {
-        return false;
-    }
+    return read_sections(settings, sections,
+                         (ParamTable)PARAM_TABLE(SceneListener, LISTENER_PARAMS), listener, error) &&
+           read_place(scene, settings, sections, &listener->place, error);
+}
+
+static bool place_listener(Scene *scene, const Settings *settings, Error *error)
+{
+    SceneListener *listener = &scene->listener;
+    TextList channels = listener->microphone;
     const SceneRoom *room = &scene->rooms[listener->place.room];
     if (room->measured) {
         return borrow_microphones(scene, channels, error);
@@ -140,4 +136,15 @@ bool read_listener(Scene *scene, Settings *settings, Error *error)
     }
     place_ears(listener, room->size);
     return true;
+}
+
+bool place_people(Scene *scene, const Settings *settings, Error *error)
+{
+    for (size_t i = 0; i < scene->visitor_count; i++) {
+        SceneVisitor *visitor = &scene->visitors[i];
+        if (!place_visitor(&scene->rooms[visitor->place.room], visitor, settings, error)) {
+            return false;
+        }
+    }
+    return place_listener(scene, settings, error);
 }

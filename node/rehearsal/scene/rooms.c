@@ -6,7 +6,7 @@
 static const Point GALLERY_SIZE = {12, 8, 4};
 
 static const Param PARAMS[] = {
-    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, 2000, .help = "Width, depth and height"},
+    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, ROOM_MAX_M, .help = "Width, depth and height"},
     {PARAM_FIELD(SceneRoom, reverberation), PARAM_NUMBER, "s", 1.2, 0, 20,
      .help = "Time for sound to die by 60 dB; 0 is open air"},
     {PARAM_FIELD(SceneRoom, noise), PARAM_NUMBER, "dB", -70, -300, 0,
@@ -24,9 +24,11 @@ static bool read_room(SceneRoom *room, Settings *settings, NamedSection named, E
         return false;
     }
     room->name = named.name;
+    room->section = named.section;
     room->measured = room->ir != NULL;
     room->ir_source = source_of(settings, sections, "ir");
-    if (isnan(room->size.x)) {
+    room->size_given = !isnan(room->size.x);
+    if (!room->size_given) {
         room->size = GALLERY_SIZE;
     } else if (isnan(room->size.z)) {
         room->size.z = GALLERY_SIZE.z;

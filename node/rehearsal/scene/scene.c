@@ -85,6 +85,19 @@ static bool adopt_input(Scene *scene, const Settings *settings, Error *error)
     return true;
 }
 
+/* A score is played to the end of its last fade. */
+static double natural_length(const Scene *scene)
+{
+    if (!scene->score || scene->score->length_s == 0) {
+        return scene->seconds;
+    }
+    double fade = 0;
+    for (size_t i = 0; i < scene->node_count; i++) {
+        fade = fmax(fade, scene->nodes[i].engine.fade);
+    }
+    return scene->score->length_s + fade;
+}
+
 static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
 {
     if ((scene->path && !settings_add_file(settings, scene->path, "scene", error)) ||
@@ -94,8 +107,16 @@ static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
         !settings_check_used(settings, error)) {
         return false;
     }
-    if (live && !is_given(settings, "seconds")) {
-        scene->seconds = INFINITY;
+    if (live && scene->input) {
+        return error_at(error, source_of(settings, SECTIONS, "input"),
+                        "a recording takes the place of the room, so --jack cannot go with it");
+    }
+    if ((scene->score_path && !read_score(scene, error)) || !place_nodes(scene, settings, error) ||
+        !place_people(scene, settings, error)) {
+        return false;
+    }
+    if (!is_given(settings, "seconds")) {
+        scene->seconds = live ? INFINITY : natural_length(scene);
     }
     if (scene->input && !adopt_input(scene, settings, error)) {
         return false;
@@ -119,9 +140,15 @@ Scene *scene_read(Settings *settings, const char *path, bool live, Error *error)
 
 void scene_free(Scene *scene)
 {
-    for (size_t i = 0; scene && i < scene->node_count; i++) {
+    if (!scene) {
+        return;
+    }
+    for (size_t i = 0; i < scene->node_count; i++) {
+        track_free(scene->nodes[i].place.track);
         engine_config_free(&scene->nodes[i].engine);
     }
+    track_free(scene->listener.place.track);
+    score_free(scene->score);
     free(scene);
 }
 

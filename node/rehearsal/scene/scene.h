@@ -5,6 +5,7 @@
 #include "node/engine/config.h"
 #include "node/rehearsal/acoustics/loudspeaker.h"
 #include "node/rehearsal/acoustics/room.h"
+#include "node/score/track.h"
 
 enum {
     SCENE_MAX_NODES = 64,
@@ -12,6 +13,7 @@ enum {
     SCENE_MAX_ROOMS = 16,
     SCENE_MAX_VISITORS = 16,
     SCENE_MAX_NAME = 48,
+    ROOM_MAX_M = 2000,
     VISITOR_MAX_S = 1200,
     EARS = 2,
 };
@@ -26,31 +28,42 @@ typedef struct {
     const char *room_name;
     Point position; /* at the start; NaN in a measured room, unless the scene gives it */
     size_t room;
+    Track *track; /* its part of the score, or NULL */
+    bool walks;   /* the track moves it through a modelled room */
 } Place;
 
 typedef struct {
-    const char *name;
+    const char *name, *section;
     Point size;
     double reverberation; /* seconds */
     double noise;         /* dBFS at each microphone */
     double loop_gain;     /* dB */
     const char *ir;
-    bool measured;
+    bool measured, size_given;
     Source ir_source;
 } SceneRoom;
+
+/* How a node is set up in its room, as the scene has it written. */
+typedef struct {
+    double loop_gain; /* dB; NaN follows the room's */
+    double microphone_distance;
+    Point speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
+    const char *responses[AGENT_MAX_CHANNELS];
+    TextList microphone;
+} Rig;
 
 typedef struct {
     const char *name, *section;
     EngineConfig engine;
     Place place;
-    double loop_gain; /* dB; NaN follows the room's */
+    Rig rig;
     LoudspeakerConfig loudspeaker;
     Spot speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
     size_t first_speaker, first_microphone; /* among those of all nodes */
 } SceneNode;
 
 typedef struct {
-    const char *name, *file;
+    const char *name, *section, *file;
     Place place;
     double level; /* dB */
     double start; /* seconds */
@@ -63,6 +76,7 @@ typedef struct {
     Place place;
     double facing; /* degrees clockwise from the y axis */
     double level;  /* dB */
+    TextList microphone;
     Spot ears[EARS];
 } SceneListener;
 
@@ -74,6 +88,7 @@ typedef struct {
     int rate, block, seed, nodes_wanted;
     const char *input; /* a file that is the one node's microphones; then there are no rooms */
     const char *score_path;
+    Score *score; /* or NULL */
 
     SceneRoom rooms[SCENE_MAX_ROOMS];
     SceneNode nodes[SCENE_MAX_NODES];

@@ -8,7 +8,7 @@
 
 static const Param PLACE_PARAMS[] = {
     {"room", offsetof(Place, room_name), PARAM_TEXT, .help = "Its room, if the scene has several"},
-    {PARAM_FIELD(Place, position), PARAM_POINT, "m", 0, 0, 2000, .help = "x, y and perhaps height"},
+    {PARAM_FIELD(Place, position), PARAM_POINT, "m", 0, 0, ROOM_MAX_M, .help = "x, y and perhaps height"},
 };
 
 /* Names go into JACK's port names, file names and CSV as they are. */

@@ -8,6 +8,11 @@ bool read_nodes(Scene *scene, Settings *settings, Error *error);
 bool read_visitors(Scene *scene, Settings *settings, Error *error);
 bool read_listener(Scene *scene, Settings *settings, Error *error);
 
+/* These run once every key is known to be valid, so that a misspelt one is reported as such. */
+bool read_score(Scene *scene, Error *error);
+bool place_nodes(Scene *scene, const Settings *settings, Error *error);
+bool place_people(Scene *scene, const Settings *settings, Error *error);
+
 /* What they share. */
 
 typedef struct {

@@ -1,0 +1,144 @@
+/* Gives each node's speakers and microphones their spots, in whichever kind of room it is. */
+#include "node/rehearsal/scene/geometry.h"
+#include "node/rehearsal/scene/sections.h"
+
+#define SPEAKER_RING_M 1.5 /* the radius on which a node's several speakers stand */
+
+static const LoudspeakerConfig SMALL_SPEAKER = {120, 12000, 0};
+
+static Source rig_source(const Settings *settings, const SceneNode *node, const char *stem,
+                         int number)
+{
+    const char *const sections[] = {"nodes", node->section, NULL};
+    char key[32];
+    snprintf(key, sizeof key, "%s_%d", stem, number);
+    Source source = source_of(settings, sections, key);
+    source = source.file ? source : source_of(settings, sections, stem);
+    return source.file ? source : settings_source(settings, node->section, NULL);
+}
+
+/* A measured response already has its speaker in it, so only a modelled room gets this one. */
+static void default_loudspeaker(LoudspeakerConfig *config)
+{
+    config->low_cut_hz = isnan(config->low_cut_hz) ? SMALL_SPEAKER.low_cut_hz : config->low_cut_hz;
+    config->high_cut_hz =
+        isnan(config->high_cut_hz) ? SMALL_SPEAKER.high_cut_hz : config->high_cut_hz;
+    config->clip_db = isnan(config->clip_db) ? SMALL_SPEAKER.clip_db : config->clip_db;
+}
+
+/* Stands `count` spots in a ring around the node, the first toward the middle of the room. A walker
+ * holds a single one overhead, where no wall can push it closer. */
+static bool place_ring(const Settings *settings, const SceneRoom *room, const SceneNode *node,
+                       const char *stem, const Point *given, Spot *spots, int count, double radius,
+                       Error *error)
+{
+    Point centre = node->place.position;
+    double inward = atan2(room->size.x / 2 - centre.x, room->size.y / 2 - centre.y);
+    for (int i = 0; i < count; i++) {
+        spots[i].position = given[i];
+        Point usual = point_toward(centre, inward + 2 * M_PI * i / count, radius);
+        if (node->place.walks && count == 1) {
+            usual = (Point){centre.x, centre.y, centre.z + radius};
+        }
+        if (!settle_point(room, &spots[i].position, usual, rig_source(settings, node, stem, i + 1),
+                          error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool rig_modelled(const Settings *settings, const SceneRoom *room, SceneNode *node,
+                         Point usual, Error *error)
+{
+    const Rig *rig = &node->rig;
+    if (rig->microphone.count > 0) {
+        return error_at(error, rig->microphone.items[0].source,
+                        "`microphone` picks a channel of a measured `response`, and there is none; "
+                        "microphone_1 = X, Y places one");
+    }
+    default_loudspeaker(&node->loudspeaker);
+    int inputs = node->engine.inputs, outputs = node->engine.outputs;
+    return settle_point(room, &node->place.position, usual,
+                        rig_source(settings, node, "position", 1), error) &&
+           place_ring(settings, room, node, "speaker", rig->speakers, node->speakers, outputs,
+                      outputs > 1 ? SPEAKER_RING_M : 0, error) &&
+           place_ring(settings, room, node, "microphone", rig->microphones, node->microphones,
+                      inputs, rig->microphone_distance, error);
+}
+
+static bool rig_single_response(const SceneRoom *room, SceneNode *node, size_t neighbours,
+                                Error *error)
+{
+    for (size_t i = 0; i < AGENT_MAX_CHANNELS; i++) {
+        node->speakers[i] = node->microphones[i] =
+            (Spot){.response = room->ir, .channel = 1, .given_at = room->ir_source};
+    }
+    return neighbours == 0 ||
+           error_at(error, room->ir_source,
+                    "one response makes a room for one node; for more, give each node of a scene "
+                    "its `response` and `microphone`");
+}
+
+static bool rig_matrix(const Settings *settings, SceneNode *node, Error *error)
+{
+    const Rig *rig = &node->rig;
+    for (int i = 0; i < node->engine.outputs; i++) {
+        Source source = rig_source(settings, node, "response", i + 1);
+        if (!rig->responses[i]) {
+            return error_at(error, source,
+                            "%s is in a measured room, so its speaker %d needs a file: "
+                            "`response` for one speaker, response_1, response_2... for several",
+                            node->name, i + 1);
+        }
+        node->speakers[i] = (Spot){.response = rig->responses[i], .given_at = source};
+    }
+    if (rig->microphone.count == 0) {
+        return error_at(error, settings_source(settings, node->section, NULL),
+                        "%s needs `microphone`: the channel of the responses that it hears, from 1",
+                        node->name);
+    }
+    return assign_channels(rig->microphone, node->microphones, (size_t)node->engine.inputs, error);
+}
+
+/* How many of the first `among` nodes are in a room. */
+static size_t count_in_room(const Scene *scene, size_t room, size_t among)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < among; i++) {
+        count += scene->nodes[i].place.room == room;
+    }
+    return count;
+}
+
+static bool rig_node(Scene *scene, const Settings *settings, size_t index, Error *error)
+{
+    SceneNode *node = &scene->nodes[index];
+    const SceneRoom *room = &scene->rooms[node->place.room];
+    size_t earlier = count_in_room(scene, node->place.room, index);
+    if (room->ir) {
+        return rig_single_response(room, node, earlier, error);
+    }
+    if (room->measured) {
+        return rig_matrix(settings, node, error);
+    }
+    size_t all = count_in_room(scene, node->place.room, scene->node_count);
+    return rig_modelled(settings, room, node, point_spread(room->size, earlier, all), error);
+}
+
+bool place_nodes(Scene *scene, const Settings *settings, Error *error)
+{
+    for (size_t i = 0; i < scene->node_count; i++) {
+        if (!rig_node(scene, settings, i, error)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < scene->room_count; i++) {
+        const SceneRoom *room = &scene->rooms[i];
+        if (count_in_room(scene, i, scene->node_count) == 0) {
+            return error_at(error, settings_source(settings, room->section, NULL),
+                            "this room has no node; give one `room = %s`", room->name);
+        }
+    }
+    return true;
+}
