@@ -5,6 +5,11 @@
 
 #define LINK_SECTION "link"
 
+/* A format that takes the peer's name. */
+#define LINK_NEEDS_KEY                                                                        \
+    "not linking to %s: beyond loopback, shared sound needs the ensemble key; make one with " \
+    "'shoal-node --make-key FILE', copy it to every node, and give it as --key-file FILE"
+
 enum {
     LINK_DEFAULT_PORT = 7466,
     LINK_MAX_PEERS = 32,     /* that one node can hear at once */

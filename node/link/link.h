@@ -30,7 +30,7 @@ typedef struct {
 
 typedef struct Link Link;
 
-/* Copies what it needs of both. Fails if the port is taken or the SDP file cannot be written. */
+/* Copies what it needs of both. Fails if the port is taken. */
 Link *link_start(const LinkConfig *config, const LinkNode *node, Error *error);
 
 /* Only once the audio thread has stopped using it. NULL is ignored. */

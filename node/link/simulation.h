@@ -6,9 +6,7 @@
  * and push after it. */
 #pragma once
 
-#include "common/net/key.h"
-#include "common/net/report.h"
-#include "node/link/config.h"
+#include "node/link/mesh.h"
 
 typedef struct {
     const char *name;
@@ -16,6 +14,7 @@ typedef struct {
     double rate_hz;
     double clock_ppm; /* how fast its crystal runs */
     const Key *key;   /* NULL saves the cost of encryption, and sounds the same */
+    const char *room; /* may be NULL */
 } SimulatedNode;
 
 /* The way between two nodes, the same in both directions. */
@@ -34,6 +33,9 @@ void link_simulation_free(LinkSimulation *simulation);
 /* Returns the node's number: 0, 1, 2... It copies what it needs. */
 size_t link_simulation_add(LinkSimulation *simulation, SimulatedNode node);
 
+/* As after a crash: it forgets everything, and keeps its clock, its rate and its paths. */
+void link_simulation_restart(LinkSimulation *simulation, size_t number, SimulatedNode node);
+
 /* Makes two nodes peers, or changes the path between them. Each hears the other half a second
  * later. */
 void link_simulation_join(LinkSimulation *simulation, size_t a, size_t b, SimulatedPath path);
@@ -50,4 +52,8 @@ double link_simulation_time_s(const LinkSimulation *simulation, size_t node);
 size_t link_simulation_reports(const LinkSimulation *simulation, size_t node, LinkReport *reports);
 
 /* The node's own state, for a closer look. */
-struct Mesh *link_simulation_mesh(LinkSimulation *simulation, size_t node);
+Mesh *link_simulation_mesh(LinkSimulation *simulation, size_t node);
+
+/* Shows every packet as it is sent, lost ones too. */
+typedef void SimulatedTap(void *context, size_t from, size_t to, const RtpPacket *packet);
+void link_simulation_tap(LinkSimulation *simulation, SimulatedTap *tap, void *context);

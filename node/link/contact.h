@@ -1,0 +1,67 @@
+/* One run of another node, which has proved that it is there: the stream that we send it and the
+ * one that we ask of it. The two are independent. Times are by a steady clock, in seconds.
+ * It belongs to its mesh. */
+#pragma once
+
+#include "common/net/address.h"
+#include "node/link/greeting.h"
+#include "node/link/receiver.h"
+
+/* What all of a node's contacts share. */
+typedef struct {
+    Identity identity;
+    const Key *key; /* NULL for none */
+    StreamFormat format;
+    double rate_hz;
+    double buffer_s; /* NaN to follow the jitter */
+} Self;
+
+typedef struct {
+    Greeting latest;
+    Address address;
+    double heard_s, heard_at_address_s;
+    double round_trip_s;
+    double next_greeting_s;
+    uint64_t rank; /* the lowest are listened to */
+    bool gone;     /* it is only remembered, so that its greetings cannot be replayed */
+
+    struct {
+        StreamSeed seed; /* the request in it is 0 while we do not send */
+        Cipher *cipher;
+        RtpHeader header;
+    } out;
+
+    struct {
+        Id request; /* 0 while we do not listen */
+        StreamSeed seed;
+        StreamFormat format;
+        Cipher *cipher;
+        Receiver *receiver; /* NULL until the request is granted */
+        double heard_s;
+    } in;
+} Contact;
+
+Contact *contact_new(const Self *self, const Greeting *greeting, const Address *from, double now_s);
+void contact_free(Contact *contact);
+
+/* Acts on a fresh greeting. `may_send` is whether there is room for one more listener. */
+void contact_hear(Contact *contact, const Self *self, const Greeting *greeting, const Address *from,
+                  bool may_send, double now_s);
+
+/* Asks for its sound, or fades it out and then stops asking. Call it often. */
+void contact_listen(Contact *contact, bool wanted, double now_s);
+
+/* Stops sending to it, for good. */
+void contact_part(Contact *contact);
+
+/* Adds our requests and grants to a greeting for it. */
+void contact_address_greeting(const Contact *contact, Greeting *greeting);
+
+/* How long until it should be greeted again: not long while something is unsettled. */
+double contact_greeting_interval_s(const Contact *contact, double now_s);
+
+/* Only while it has a receiver. */
+LinkReport contact_report(const Contact *contact);
+
+/* A steady clock as greetings carry it. It wraps. */
+uint32_t contact_clock_us(double time_s);

@@ -1,0 +1,156 @@
+#include "node/link/exchange.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "common/ring.h"
+
+static const double STILL_S = 0.3;
+static const double SPAN_S = 0.1; /* the clock follows the earliest note of the last two spans */
+static const double LEAST_LEAD_S = 0.002;
+static const double MOST_LEAD_S = 0.064;
+static const double CALM_S = 20; /* with no underrun, before the lead is halved */
+static const double DIP_S = 0.002;
+
+enum { NOTE_CAPACITY = 1024 };
+
+typedef struct {
+    double time_s;
+    uint64_t taken; /* before this call */
+    size_t count;
+    bool underrun;
+} Note;
+
+struct Exchange {
+    double rate_hz;
+    Ring *sound, *notes;
+
+    struct {
+        uint64_t taken;
+        bool flowing;
+        float gain, last, residue;
+    } audio;
+
+    struct {
+        Note latest;
+        double span_start_s, origin_s, previous_origin_s; /* when sample 0 would have been due */
+        double lead_s, lead_set_s;
+        uint64_t supplied, underruns;
+    } link;
+};
+
+Exchange *exchange_new(double rate_hz)
+{
+    Exchange *exchange = allocate(1, sizeof(Exchange));
+    exchange->rate_hz = rate_hz;
+    exchange->sound = ring_new((size_t)(2 * STILL_S * rate_hz), sizeof(float));
+    exchange->notes = ring_new(NOTE_CAPACITY, sizeof(Note));
+    exchange->link.latest.time_s = exchange->link.span_start_s = -INFINITY;
+    exchange->link.lead_s = LEAST_LEAD_S;
+    return exchange;
+}
+
+void exchange_free(Exchange *exchange)
+{
+    if (exchange) {
+        ring_free(exchange->sound);
+        ring_free(exchange->notes);
+        free(exchange);
+    }
+}
+
+/* At a break the last sample dies away, and what follows fades in. */
+static void smooth_break(Exchange *exchange, float *samples, size_t count)
+{
+    float step = (float)(1 / (DIP_S * exchange->rate_hz));
+    for (size_t i = 0; i < count; i++) {
+        exchange->audio.gain = fminf(exchange->audio.gain + step, 1);
+        float gain = exchange->audio.gain;
+        samples[i] = gain * samples[i] + (1 - gain) * exchange->audio.residue;
+    }
+}
+
+void exchange_pull(Exchange *exchange, float *samples, size_t count, double now_s)
+{
+    if (count == 0) {
+        return;
+    }
+    bool flowing = ring_read(exchange->sound, samples, count);
+    Note note = {now_s, exchange->audio.taken, count, exchange->audio.flowing && !flowing};
+    ring_write(exchange->notes, &note, 1);
+    if (flowing) {
+        exchange->audio.taken += count;
+    } else {
+        memset(samples, 0, count * sizeof(float));
+    }
+    if (flowing != exchange->audio.flowing) {
+        exchange->audio.flowing = flowing;
+        exchange->audio.residue = exchange->audio.last;
+        exchange->audio.gain = 0;
+    }
+    if (exchange->audio.gain < 1) {
+        smooth_break(exchange, samples, count);
+    }
+    exchange->audio.last = samples[count - 1];
+}
+
+static void read_note(Exchange *exchange, Note note)
+{
+    double origin_s = note.time_s - (double)(note.taken + note.count) / exchange->rate_hz;
+    bool resumed = note.time_s > exchange->link.latest.time_s + STILL_S;
+    if (resumed || note.time_s > exchange->link.span_start_s + SPAN_S) {
+        exchange->link.previous_origin_s = resumed ? origin_s : exchange->link.origin_s;
+        exchange->link.origin_s = origin_s;
+        exchange->link.span_start_s = note.time_s;
+    }
+    exchange->link.origin_s = fmin(exchange->link.origin_s, origin_s);
+    exchange->link.latest = note;
+    if (note.underrun) {
+        exchange->link.underruns++;
+        exchange->link.lead_s = fmin(exchange->link.lead_s + LEAST_LEAD_S, MOST_LEAD_S);
+        exchange->link.lead_set_s = note.time_s;
+    }
+}
+
+bool exchange_update(Exchange *exchange, double now_s)
+{
+    for (Note note; ring_read(exchange->notes, &note, 1);) {
+        read_note(exchange, note);
+    }
+    if (now_s > exchange->link.lead_set_s + CALM_S) {
+        exchange->link.lead_s = fmax(exchange->link.lead_s / 2, LEAST_LEAD_S);
+        exchange->link.lead_set_s = now_s;
+    }
+    return now_s < exchange->link.latest.time_s + STILL_S;
+}
+
+double exchange_audio_s(const Exchange *exchange, double now_s)
+{
+    return now_s + exchange->link.lead_s -
+           fmin(exchange->link.origin_s, exchange->link.previous_origin_s);
+}
+
+/* In whole blocks, as the audio thread will take them. */
+size_t exchange_due(const Exchange *exchange, double now_s, double *audio_s)
+{
+    Note latest = exchange->link.latest;
+    double ahead = exchange_audio_s(exchange, now_s) * exchange->rate_hz - (double)latest.taken;
+    uint64_t end = latest.taken + (uint64_t)fmax(ahead / (double)latest.count, 0) * latest.count;
+    uint64_t supplied = exchange->link.supplied;
+    *audio_s = (double)supplied / exchange->rate_hz;
+    return end > supplied ? min_size((size_t)(end - supplied), ring_writable(exchange->sound)) : 0;
+}
+
+void exchange_supply(Exchange *exchange, const float *samples, size_t count)
+{
+    if (ring_write(exchange->sound, samples, count)) {
+        exchange->link.supplied += count;
+    }
+}
+
+uint64_t exchange_underruns(const Exchange *exchange)
+{
+    return exchange->link.underruns;
+}

@@ -1,0 +1,19 @@
+/* The link's UDP port. Without a key it is open on loopback alone, so nothing from outside even
+ * reaches the program. It never blocks. One thread at a time may use it. */
+#pragma once
+
+#include "common/net/address.h"
+#include "node/link/rtp.h"
+
+typedef struct {
+    int ipv4, ipv6; /* one socket may serve both; -1 for none */
+} LinkPort;
+
+bool link_port_open(LinkPort *port, uint16_t number, bool loopback_only, Error *error);
+void link_port_close(LinkPort *port);
+
+/* A MeshSend, whose context is the port. */
+void link_port_send(void *port, const Address *to, const RtpPacket *packet);
+
+/* False when nothing waits. An oversized packet is given its true size. */
+bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from);

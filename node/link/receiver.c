@@ -1,0 +1,257 @@
+#include "node/link/receiver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "node/link/decoder.h"
+#include "node/link/drift_loop.h"
+#include "node/link/jitter_buffer.h"
+#include "node/link/resampler.h"
+
+static const double FADE_S = 0.25;
+static const double GIVE_UP_S = 0.25;    /* of made-up sound, which has faded away by then */
+static const double MAX_EXCESS_S = 0.45; /* less is played off with no break */
+static const double LOSS_MEMORY_S = 5;
+static const double OPUS_LOOK_AHEAD_S = 0.0025;
+
+/* Frames are numbered from here, so that no timestamp can reach below 0. */
+static const int64_t FIRST_NUMBER = INT64_C(1) << 32;
+
+struct Receiver {
+    StreamFormat format;
+    size_t frame_samples;
+    double frame_s, rate_hz;
+
+    JitterBuffer *buffer;
+    int64_t oldest, newest; /* since the last silence; 0 for none */
+    uint32_t newest_timestamp;
+    Arrivals arrivals;
+    DriftLoop loop;
+    double expected, received; /* packets, slowly forgotten */
+
+    /* These two exist while it plays. */
+    Decoder *decoder;
+    Resampler *resampler;
+    int64_t next; /* the frame after `frame` */
+    float frame[FRAME_MAX_SAMPLES];
+    size_t frame_left;
+    double error_s; /* the fill less its target */
+    double missing_s;
+
+    bool wanted, overfull;
+    float level;
+    ReceiverStatus status;
+};
+
+Receiver *receiver_new(StreamFormat format, double rate_hz, double buffer_s)
+{
+    Receiver *receiver = allocate(1, sizeof(Receiver));
+    receiver->format = format;
+    receiver->frame_samples = stream_frame_samples(format);
+    receiver->frame_s = stream_frame_s(format);
+    receiver->rate_hz = rate_hz;
+    receiver->buffer = jitter_buffer_new(format);
+    arrivals_init(&receiver->arrivals);
+    receiver->loop.fixed_s = buffer_s;
+    receiver->loop.repair_s = (double)format.redundancy * receiver->frame_s;
+    receiver->wanted = true;
+    return receiver;
+}
+
+static void stop(Receiver *receiver)
+{
+    decoder_free(receiver->decoder);
+    resampler_free(receiver->resampler);
+    receiver->decoder = NULL;
+    receiver->resampler = NULL;
+    receiver->level = 0;
+    receiver->oldest = 0;
+    arrivals_restart(&receiver->arrivals);
+}
+
+void receiver_free(Receiver *receiver)
+{
+    if (receiver) {
+        stop(receiver);
+        jitter_buffer_free(receiver->buffer);
+        free(receiver);
+    }
+}
+
+/* By the sender's clock. */
+static double frame_time_s(const Receiver *receiver, int64_t number)
+{
+    return (double)(number - FIRST_NUMBER) * receiver->frame_s;
+}
+
+static void count_packet(Receiver *receiver, int64_t advance)
+{
+    if (advance > 0) {
+        double keep = 1 - receiver->frame_s / LOSS_MEMORY_S;
+        receiver->expected = keep * receiver->expected + (receiver->oldest ? (double)advance : 1);
+        receiver->received *= keep;
+    }
+    receiver->received++;
+}
+
+bool receiver_accept(Receiver *receiver, uint32_t timestamp, const RtpPayload *payload,
+                     double time_s)
+{
+    if (!receiver->newest) {
+        receiver->newest = FIRST_NUMBER;
+        receiver->newest_timestamp = timestamp - (uint32_t)receiver->frame_samples;
+    }
+    /* The difference is right across the timestamp's wrap. */
+    int32_t samples_ahead = (int32_t)(timestamp - receiver->newest_timestamp);
+    int64_t advance = samples_ahead / (int32_t)receiver->frame_samples;
+    int64_t number = receiver->newest + advance;
+    if (samples_ahead % (int32_t)receiver->frame_samples != 0 ||
+        !jitter_buffer_put(receiver->buffer, number, payload)) {
+        return false;
+    }
+    count_packet(receiver, advance);
+    if (advance > 0) {
+        receiver->newest = number;
+        receiver->newest_timestamp = timestamp;
+    }
+    if (!receiver->oldest) {
+        receiver->oldest = number;
+    }
+    arrivals_add(&receiver->arrivals, time_s, time_s - frame_time_s(receiver, number));
+    return true;
+}
+
+/* A missing frame is made up, which is also the chance to mend the fill unheard: by passing over
+ * others that are missing, or by waiting for this one. With nothing newer in the buffer it is
+ * more likely late than lost, so it is waited for too. */
+static void decode_next(Receiver *receiver)
+{
+    double frame_s = receiver->frame_s;
+    CodedFrame frame = jitter_buffer_get(receiver->buffer, receiver->next);
+    while (frame.size == 0 && receiver->next < receiver->newest &&
+           receiver->error_s > frame_s / 2) {
+        frame = jitter_buffer_get(receiver->buffer, ++receiver->next);
+        receiver->error_s -= frame_s;
+    }
+    if (frame.size == 0 &&
+        (receiver->next > receiver->newest || receiver->error_s < -frame_s / 2)) {
+        receiver->error_s += frame_s;
+    } else {
+        receiver->next++;
+    }
+    bool real = decoder_run(receiver->decoder, frame, receiver->frame);
+    receiver->frame_left = receiver->frame_samples;
+    receiver->missing_s = real ? 0 : receiver->missing_s + frame_s;
+    receiver->status.concealed += !real;
+}
+
+static void read_samples(Receiver *receiver, float *samples, size_t count)
+{
+    while (count > 0) {
+        if (receiver->frame_left == 0) {
+            decode_next(receiver);
+        }
+        size_t taken = min_size(count, receiver->frame_left);
+        const float *from = receiver->frame + receiver->frame_samples - receiver->frame_left;
+        samples = mempcpy(samples, from, taken * sizeof(float));
+        receiver->frame_left -= taken;
+        count -= taken;
+    }
+}
+
+/* Starts at the very sample that gives the target fill, once that is in the buffer. */
+static bool start(Receiver *receiver, double time_s)
+{
+    if (!receiver->wanted || !receiver->arrivals.known) {
+        return false;
+    }
+    double head_s = time_s - arrivals_floor_s(&receiver->arrivals, time_s) -
+                    drift_loop_target_s(&receiver->loop, &receiver->arrivals) -
+                    (double)RESAMPLER_LOOK_AHEAD / receiver->format.rate_hz;
+    double frames = floor(head_s / receiver->frame_s);
+    receiver->next = FIRST_NUMBER + (int64_t)frames;
+    if (receiver->next < receiver->oldest) {
+        return false;
+    }
+    receiver->decoder = decoder_new(receiver->format);
+    receiver->resampler =
+        resampler_new(receiver->format.rate_hz, receiver->rate_hz, RECEIVER_MAX_BLOCK);
+    receiver->error_s = receiver->missing_s = 0;
+    receiver->overfull = false;
+    receiver->status.starts++;
+    decode_next(receiver);
+    receiver->frame_left -=
+        (size_t)((head_s / receiver->frame_s - frames) * (double)receiver->frame_samples);
+    return true;
+}
+
+static void steer(Receiver *receiver, double time_s, double span_s)
+{
+    double unread = (double)receiver->frame_left + resampler_surplus(receiver->resampler);
+    double head_s = frame_time_s(receiver, receiver->next) - unread / receiver->format.rate_hz;
+    double fill_s = time_s - head_s - arrivals_floor_s(&receiver->arrivals, time_s);
+    receiver->error_s = fill_s - drift_loop_target_s(&receiver->loop, &receiver->arrivals);
+    if (receiver->missing_s > 0) {
+        return;
+    }
+    receiver->status.fill_s = fill_s;
+    receiver->overfull |= receiver->error_s > MAX_EXCESS_S && receiver->arrivals.strays == 0;
+    resampler_set_speed(receiver->resampler, drift_loop_steer(&receiver->loop, &receiver->arrivals,
+                                                              receiver->error_s, span_s));
+}
+
+static void add_faded(Receiver *receiver, const float *samples, float *mix, size_t count)
+{
+    bool rising = receiver->wanted && !receiver->overfull && receiver->missing_s < GIVE_UP_S;
+    if (rising && receiver->level == 1) {
+        for (size_t i = 0; i < count; i++) {
+            mix[i] += samples[i];
+        }
+        return;
+    }
+    float step = (float)((rising ? 1 : -1) / (FADE_S * receiver->rate_hz));
+    float level = receiver->level;
+    for (size_t i = 0; i < count; i++) {
+        level = clampf(level + step, 0, 1);
+        mix[i] += samples[i] * level * level * (3 - 2 * level);
+    }
+    receiver->level = level;
+}
+
+void receiver_add_to(Receiver *receiver, float *mix, size_t count, double time_s)
+{
+    if (!receiver->resampler && !start(receiver, time_s)) {
+        return;
+    }
+    float decoded[RESAMPLER_MAX_INPUT];
+    float resampled[RECEIVER_MAX_BLOCK];
+    steer(receiver, time_s, (double)count / receiver->rate_hz);
+    read_samples(receiver, decoded, resampler_needs(receiver->resampler, count));
+    resampler_run(receiver->resampler, decoded, resampled, count);
+    add_faded(receiver, resampled, mix, count);
+    if (receiver->level == 0) {
+        stop(receiver);
+    }
+}
+
+void receiver_want(Receiver *receiver, bool wanted)
+{
+    receiver->wanted = wanted;
+}
+
+float receiver_level(const Receiver *receiver)
+{
+    return receiver->level;
+}
+
+ReceiverStatus receiver_status(const Receiver *receiver)
+{
+    ReceiverStatus status = receiver->status;
+    bool opus = receiver->format.codec == CODEC_OPUS;
+    status.delay_s = status.fill_s + receiver->frame_s + (opus ? OPUS_LOOK_AHEAD_S : 0) +
+                     (double)RESAMPLER_LOOK_AHEAD / receiver->format.rate_hz;
+    status.drift = -receiver->arrivals.slope;
+    status.loss = clamp(1 - receiver->received / receiver->expected, 0, 1);
+    return status;
+}

@@ -1,0 +1,32 @@
+/* libsoxr's variable-rate resampler, made to give exactly as many samples as are asked for and to
+ * know where it stands to a fraction of a sample. It allocates as it runs, so it is not for the
+ * audio thread. One thread at a time may use it. */
+#pragma once
+
+#include "common/base.h"
+
+enum {
+    RESAMPLER_LOOK_AHEAD = 242, /* input samples; its delay, whatever soxr_delay() says */
+    RESAMPLER_MAX_INPUT = 6600, /* for 256 samples, from 192 to 8 kHz */
+};
+
+/* The speed stays within this of 1. */
+#define RESAMPLER_MAX_BEND 0.008
+
+typedef struct Resampler Resampler;
+
+/* `max_count` is the most that one run will be asked for. */
+Resampler *resampler_new(double in_rate_hz, double out_rate_hz, size_t max_count);
+void resampler_free(Resampler *resampler);
+
+/* Above 1 it uses its input faster. */
+void resampler_set_speed(Resampler *resampler, double speed);
+
+/* How much input the next `count` samples take. */
+size_t resampler_needs(const Resampler *resampler, size_t count);
+
+/* `in` holds resampler_needs() samples, which this spoils. */
+void resampler_run(Resampler *resampler, float *in, float *out, size_t count);
+
+/* The input that it holds beyond its look-ahead: under one sample once it has run. */
+double resampler_surplus(const Resampler *resampler);
