@@ -1,0 +1,1 @@
+shoal_library(shoal_coordinator_fleet USES shoal_net)

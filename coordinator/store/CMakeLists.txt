@@ -1,0 +1,1 @@
+shoal_library(shoal_coordinator_store USES shoal_net PACKAGES sqlite3)
