@@ -1,1 +1,1 @@
-shoal_library(shoal_engine USES shoal_agents)
+shoal_library(shoal_engine USES shoal_patch)

@@ -1,9 +1,11 @@
 #include "node/engine/config.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "common/memory.h"
 #include "node/agents/registry.h"
+#include "node/patch/patch.h"
 
 static const Param PARAMS[] = {
     {"agent", offsetof(EngineConfig, agent_name), PARAM_TEXT,
@@ -13,7 +15,7 @@ static const Param PARAMS[] = {
     {PARAM_FIELD(EngineConfig, inputs), PARAM_INTEGER, NULL, 1, 1, AGENT_MAX_CHANNELS,
      .help = "Microphones"},
     {PARAM_FIELD(EngineConfig, outputs), PARAM_INTEGER, NULL, 1, 1, AGENT_MAX_CHANNELS,
-     .help = "Speakers"},
+     .help = "Speakers; a patch that makes several channels has that many unless this is given"},
     {PARAM_FIELD(EngineConfig, input_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -60, 60,
      .may_be_auto = true,
      .help = "Gain before the agent; auto measures the room and finds the agent's working point"},
@@ -55,11 +57,29 @@ static bool read_choice(EngineConfig *config, Settings *settings, const char *se
 static bool load_agent(EngineConfig *config, Source source, Error *error)
 {
     if (config->patch_path) {
-        return error_at(error, source, "this build plays agents only");
+        config->patch = patch_load(config->patch_path, error);
+        config->agent = config->patch ? patch_agent_type(config->patch) : NULL;
+        /* A patch's errors name their own place, unless there is no such file. */
+        return config->agent ||
+               (access(config->patch_path, R_OK) != 0 && error_locate(error, source));
     }
     config->agent =
         config->agent_name ? registry_find(config->agent_name, error) : registry_agent(0);
     return config->agent || error_locate(error, source);
+}
+
+/* A patch's variable may have the name of one of the keys above, which then keep their meaning. */
+static bool read_params(EngineConfig *config, Settings *settings, const char *section, Error *error)
+{
+    ParamTable table = config->agent->params;
+    for (size_t i = 0; i < table.count; i++) {
+        ParamTable one = {&table.items[i], 1, table.struct_size};
+        if (!params_find(ENGINE_PARAMS, one.items->name) &&
+            !settings_read(settings, section, one, config->params, error)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool engine_config_read(EngineConfig *config, Settings *settings, const char *const *sections,
@@ -79,10 +99,15 @@ bool engine_config_read(EngineConfig *config, Settings *settings, const char *co
     ParamTable table = config->agent->params;
     config->params = allocate(1, table.struct_size);
     params_init(table, config->params);
+    bool outputs_given = false;
     for (size_t i = 0; sections[i]; i++) {
-        if (!settings_read(settings, sections[i], table, config->params, error)) {
+        outputs_given |= settings_has(settings, sections[i], "outputs");
+        if (!read_params(config, settings, sections[i], error)) {
             return false;
         }
+    }
+    if (config->patch && !outputs_given) {
+        config->outputs = (int)config->agent->outputs;
     }
     return true;
 }
@@ -90,5 +115,7 @@ bool engine_config_read(EngineConfig *config, Settings *settings, const char *co
 void engine_config_free(EngineConfig *config)
 {
     free(config->params);
+    patch_free(config->patch);
     config->params = NULL;
+    config->patch = NULL;
 }

@@ -14,6 +14,7 @@ typedef struct {
 
     /* Made by engine_config_read(). */
     const AgentType *agent; /* one from the registry, or the patch */
+    struct Patch *patch;    /* NULL for an agent */
     void *params;           /* the struct that agent->params describes */
 } EngineConfig;
 

@@ -31,9 +31,9 @@ enum { OUTLINE_CURVE_POINTS = 241 };
 
 /* One mapping from end to end of its mapin, with other variables at their starting values. */
 typedef struct {
-    char *title;       /* "$pitch", "GainNode gain" */
-    const char *input; /* its value as written: "$relX" */
-    const char *unit;  /* of y; may be empty */
+    char *title;                                             /* "$pitch", "GainNode gain" */
+    const char *input;                                       /* its value as written: "$relX" */
+    const char *unit;                                        /* of y; may be empty */
     double x[OUTLINE_CURVE_POINTS], y[OUTLINE_CURVE_POINTS]; /* finite; x never falls */
 } OutlineCurve;
 
