@@ -1,0 +1,65 @@
+/* Signal flows 1a and 1b of the score: from the microphones to every control signal. */
+#pragma once
+
+#include "node/agents/ecosystemics/followers.h"
+#include "node/dsp/delay_line.h"
+#include "node/dsp/triangle.h"
+
+/* Gives the largest magnitude of the window before the present one. */
+typedef struct {
+    double elapsed, window; /* samples */
+    double largest, held;
+} Hold;
+
+/* How differently microphones 3 and 4 hear the room: "sensitivity to external conditions". */
+typedef struct {
+    Lag envelope;
+    Comb pile;
+    Hold mic3, mic4, difference;
+    Comb earlier;
+    OnePole smoothing;
+} Sensitivity;
+
+/* How much louder the room is above a crossover than below. */
+typedef struct {
+    double crossover_hz;
+    OnePole high_pass[3], low_pass[3];
+    Lag high, low;
+} Balance;
+
+/* A control var1/3 and var1/2 seconds ago. */
+typedef struct {
+    Comb to_third, to_half;
+} Lateness;
+
+/* A comb of 2 var1 seconds for a signal so smooth that one sample in SPAN describes it. */
+typedef struct {
+    DelayLine line;
+    double delay; /* in spans */
+    double from, to;
+} SlowComb;
+
+typedef struct {
+    const EcosystemicsParams *params;
+    double rate_hz;
+    SmoothGain gain_1a, gain_1b;
+    Sensitivity sensitivity;
+    Balance balance;
+    MicrophoneBand bands[2];
+    Followers followers;
+    Lateness late_write, late_main;
+    SlowComb grain_echo;
+    float last_grains;
+    Triangle scan, triangle1, triangle2, triangle3;
+} Controls;
+
+void controls_init(Controls *controls, const EcosystemicsParams *params, double rate_hz);
+void controls_release(Controls *controls);
+SHOAL_REALTIME void controls_tune(Controls *controls, Gains gains);
+SHOAL_REALTIME void controls_clear(Controls *controls);
+
+/* From `mic` to `control`. */
+SHOAL_REALTIME void controls_process(Controls *controls, Signals *signals, Span span);
+
+/* Ends the span, once its grains exist: they turn the direct sound down. */
+SHOAL_REALTIME void controls_hear_grains(Controls *controls, const Signals *signals, Span span);

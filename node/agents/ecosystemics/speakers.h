@@ -1,0 +1,30 @@
+/* Signal flow 3 of the score: every sound is mixed to a front pair, and the middle and rear pairs
+ * repeat it as late as it would reach them through the air. */
+#pragma once
+
+#include "node/agents/ecosystemics/score.h"
+#include "node/dsp/delay_line.h"
+#include "node/dsp/lag.h"
+#include "node/dsp/peak_gain.h"
+
+typedef struct {
+    DelayLine line;
+    size_t delay;
+} Echo;
+
+typedef struct {
+    bool listing;
+    double rate_hz;
+    SmoothGain gain_3;
+    Echo sig5, sig6;
+    PeakGain limiters[2];
+    Echo sides[2]; /* to the rear; the middle is half as far */
+} Speakers;
+
+void speakers_init(Speakers *speakers, const EcosystemicsParams *params, double rate_hz);
+void speakers_release(Speakers *speakers);
+SHOAL_REALTIME void speakers_tune(Speakers *speakers, Gains gains);
+SHOAL_REALTIME void speakers_clear(Speakers *speakers);
+
+/* From `sound` and `control` to `out`. */
+SHOAL_REALTIME void speakers_process(Speakers *speakers, Signals *signals, size_t count);
