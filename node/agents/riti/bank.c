@@ -1,0 +1,52 @@
+#include "node/agents/riti/bank.h"
+
+#include <math.h>
+
+#include "node/dsp/approximate.h"
+
+static const double FADE_FROM = 0.42, HIGHEST = 0.45; /* of the rate */
+
+static inline double blend(const double *shares, double first, double second, double third,
+                           double fourth)
+{
+    double low = first + shares[0] * (second - first);
+    double high = third + shares[0] * (fourth - third);
+    return low + shares[1] * (high - low);
+}
+
+static inline void spread(Lanes *lanes, const float *pair)
+{
+    *lanes = (Lanes){pair[0], pair[0], pair[0], pair[0], pair[1], pair[1], pair[1], pair[1]};
+}
+
+SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
+{
+    const CelloNote *notes = CELLO_NOTES;
+    double scale = tuning.transposition / rate_hz;
+    double width = tuning.bandwidth_hz / rate_hz;
+    float drive[PARTIALS];
+    float loss[PARTIALS];
+    float turn[PARTIALS];
+    float amplitude[PARTIALS];
+    for (size_t k = 0; k < PARTIALS; k++) {
+        double cycles = scale * blend(tuning.blend, notes[0].hz[k], notes[1].hz[k], notes[2].hz[k],
+                                      notes[3].hz[k]);
+        double strength = blend(tuning.blend, notes[0].amplitude[k], notes[1].amplitude[k],
+                                notes[2].amplitude[k], notes[3].amplitude[k]);
+        cycles = cycles < HIGHEST ? cycles : HIGHEST;
+        double fade = (HIGHEST - cycles) * (1 / (HIGHEST - FADE_FROM));
+        double gain = quick_tan(M_PI * cycles);
+        double damping = gain * (width / cycles + gain);
+        double kept = 1 / (1 + damping);
+        drive[k] = (float)(gain * kept);
+        loss[k] = (float)(damping * kept);
+        turn[k] = (float)(2 * gain);
+        amplitude[k] = (float)(strength * (fade < 1 ? fade : 1) / PARTIALS);
+    }
+    for (size_t i = 0; i < PARTIAL_PAIRS; i++) {
+        spread(&banks->pairs[i].drive, &drive[2 * i]);
+        spread(&banks->pairs[i].loss, &loss[2 * i]);
+        spread(&banks->pairs[i].turn, &turn[2 * i]);
+        spread(&banks->pairs[i].amplitude, &amplitude[2 * i]);
+    }
+}
