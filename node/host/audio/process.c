@@ -1,0 +1,190 @@
+#include "node/host/audio/process.h"
+
+#include <string.h>
+
+#include "common/clock.h"
+
+enum { REPORTS_PER_SECOND = 10 };
+
+/* News may be dropped when the main thread lags. The room that it leaves is for retired voices. */
+SHOAL_REALTIME static void report_news(Process *process, const Report *report)
+{
+    if (ring_writable(process->reports) > MAX_VOICES) {
+        ring_write(process->reports, report, 1);
+    }
+}
+
+SHOAL_REALTIME static void retire(Process *process, Voice **voice)
+{
+    if (*voice) {
+        ring_write(process->reports, &(Report){REPORT_RETIRED, .retired = *voice}, 1);
+        *voice = NULL;
+    }
+}
+
+SHOAL_REALTIME static void play(Process *process, Voice *voice)
+{
+    process->outgoing = process->voice;
+    process->voice = voice;
+    process->crossed = 0;
+    process->crossing_length = (size_t)(voice->config->engine.fade * voice->stream.rate_hz);
+    if (process->outgoing) {
+        engine_inherit_level(voice->engine, process->outgoing->engine);
+    }
+}
+
+SHOAL_REALTIME static void obey(Process *process, const Command *command)
+{
+    Voice *voice = process->voice;
+    Voice *outgoing = process->outgoing;
+    switch (command->kind) {
+    case COMMAND_PLAY:
+        play(process, command->voice);
+        break;
+    case COMMAND_SET:
+        engine_set(voice->engine, command->set.param, command->set.value);
+        break;
+    case COMMAND_FADE:
+        voice_fade(voice, command->audible);
+        if (outgoing && !command->audible) {
+            voice_fade(outgoing, false);
+        }
+        break;
+    case COMMAND_CEILING:
+        engine_set_ceiling(voice->engine, command->ceiling_db);
+        if (outgoing) {
+            engine_set_ceiling(outgoing->engine, command->ceiling_db);
+        }
+        break;
+    case COMMAND_SEEK:
+        voice_seek(voice, command->elapsed_s);
+        break;
+    case COMMAND_BEACON:
+        process->beacon = command->beacon;
+        break;
+    }
+}
+
+/* The weights add up to one, so the mix is never louder than the louder of its two parts, each of
+ * which has been through a safety stage. An equal-power curve would pass the ceiling. */
+SHOAL_REALTIME static void cross_fade(const Process *process, const float *from, float *to,
+                                      size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        double share = clamp((double)(process->crossed + i) / process->crossing_length, 0, 1);
+        to[i] = (float)((1 - share) * from[i] + share * to[i]);
+    }
+}
+
+/* The outgoing voice goes first, since the speakers may overlap the microphones. */
+SHOAL_REALTIME static void render_both(Process *process, EngineBlock block, size_t outputs)
+{
+    Sound *sound = &process->outgoing_sound;
+    float *speakers[AGENT_MAX_CHANNELS];
+    for (size_t i = 0; i < outputs; i++) {
+        speakers[i] = sound->speakers[i];
+    }
+    voice_process(process->outgoing, (EngineBlock){block.microphones, speakers, block.from_peers,
+                                                   sound->to_peers, block.count});
+    voice_process(process->voice, block);
+
+    for (size_t i = 0; i < outputs; i++) {
+        cross_fade(process, speakers[i], block.speakers[i], block.count);
+    }
+    cross_fade(process, sound->to_peers, block.to_peers, block.count);
+    process->crossed += block.count;
+    if (process->crossed >= process->crossing_length) {
+        retire(process, &process->outgoing);
+    }
+}
+
+SHOAL_REALTIME static void render(Process *process, const Cycle *cycle, size_t start, size_t count)
+{
+    const float *microphones[AGENT_MAX_CHANNELS] = {0};
+    float *speakers[AGENT_MAX_CHANNELS] = {0};
+    for (size_t i = 0; i < cycle->inputs; i++) {
+        microphones[i] = cycle->microphones[i] + start;
+    }
+    for (size_t i = 0; i < cycle->outputs; i++) {
+        speakers[i] = cycle->speakers[i] + start;
+    }
+    Link *link = process->voice->link;
+    if (link) {
+        link_pull(link, process->from_peers, count);
+    } else {
+        memset(process->from_peers, 0, count * sizeof(float));
+    }
+    /* The beacon comes in as peers do, and so it too leaves through the safety stage. */
+    beacon_add(&process->beacon, process->from_peers, count);
+
+    EngineBlock block = {microphones, speakers, process->from_peers, process->to_peers, count};
+    if (process->outgoing) {
+        render_both(process, block, cycle->outputs);
+    } else {
+        voice_process(process->voice, block);
+    }
+    if (link) {
+        link_push(link, process->to_peers, speakers[0], count);
+    }
+}
+
+SHOAL_REALTIME static void report_progress(Process *process, size_t count, double began_s)
+{
+    const Voice *voice = process->voice;
+    double now_s = clock_monotonic_s();
+    process->busy_s += now_s - began_s;
+    process->worst_callback_s = fmax(process->worst_callback_s, now_s - began_s);
+    process->measured += count;
+    process->unreported += count;
+    size_t interval = voice->stream.rate_hz / REPORTS_PER_SECOND;
+    if (process->unreported < interval) {
+        return;
+    }
+    Report report = {
+        REPORT_PROGRESS,
+        .progress = {.voice = voice,
+                     .engine = engine_status(voice->engine),
+                     .score_s = voice_elapsed_s(voice),
+                     .monotonic_s = now_s,
+                     .load = process->busy_s * voice->stream.rate_hz / process->measured,
+                     .worst_callback_s = process->worst_callback_s},
+    };
+    report.progress.silent =
+        report.progress.engine.faded_out &&
+        (!process->outgoing || engine_status(process->outgoing->engine).faded_out);
+    engine_read(voice->engine, report.progress.readings);
+    report_news(process, &report);
+    process->unreported %= interval;
+    process->measured = 0;
+    process->busy_s = process->worst_callback_s = 0;
+}
+
+void process_cycle(void *context, const Cycle *cycle)
+{
+    Process *process = context;
+    double began_s = clock_monotonic_s();
+
+    for (Command command; ring_read(process->commands, &command, 1);) {
+        if (process->voice || command.kind == COMMAND_PLAY) {
+            obey(process, &command);
+        }
+    }
+    for (size_t i = 0; i < cycle->midi_count; i++) {
+        report_news(process, &(Report){REPORT_MIDI, .midi = cycle->midi[i]});
+    }
+
+    /* A voice from before a break would come in at full level, and perhaps at another rate. */
+    if (!process->voice || process->voice->stream.id != cycle->stream_id) {
+        retire(process, &process->outgoing);
+        retire(process, &process->voice);
+        process->beacon = (Beacon){0};
+        for (size_t i = 0; i < cycle->outputs; i++) {
+            memset(cycle->speakers[i], 0, cycle->count * sizeof(float));
+        }
+        return;
+    }
+    for (size_t start = 0; start < cycle->count; start += AGENT_MAX_BLOCK) {
+        render(process, cycle, start, min_size(cycle->count - start, AGENT_MAX_BLOCK));
+    }
+    report_progress(process, cycle->count, began_s);
+}

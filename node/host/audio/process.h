@@ -1,0 +1,84 @@
+/* The audio thread: all that it touches, and the messages that it takes and gives.
+ *
+ *     main thread  > commands >  audio thread  > reports >  main thread
+ */
+#pragma once
+
+#include "common/ring.h"
+#include "node/host/audio/beacon.h"
+#include "node/host/audio/voice.h"
+
+/* The audio thread is never given more: the one that plays, and the one that it replaces. */
+enum { MAX_VOICES = 2 };
+
+/* Each concerns the voice of the latest COMMAND_PLAY. */
+typedef enum {
+    COMMAND_PLAY,
+    COMMAND_SET,
+    COMMAND_FADE,
+    COMMAND_CEILING,
+    COMMAND_SEEK,
+    COMMAND_BEACON,
+} CommandKind;
+
+typedef struct {
+    CommandKind kind;
+    union {
+        Voice *voice;
+        struct {
+            const Param *param;
+            double value;
+        } set;
+        bool audible;
+        double ceiling_db;
+        double elapsed_s;
+        Beacon beacon;
+    };
+} Command;
+
+/* A tenth of a second of sound. */
+typedef struct {
+    const Voice *voice; /* it is retired only in a later report */
+    EngineStatus engine;
+    float readings[AGENT_MAX_READINGS];
+    bool silent;             /* faded out, and no other voice is still heard */
+    double score_s;          /* since the score started */
+    double monotonic_s;      /* when this was made */
+    double load;             /* time spent in the callback, over the sound's own length */
+    double worst_callback_s; /* the longest callback */
+} Progress;
+
+typedef enum { REPORT_PROGRESS, REPORT_MIDI, REPORT_RETIRED } ReportKind;
+
+typedef struct {
+    ReportKind kind;
+    union {
+        Progress progress;
+        MidiMessage midi;
+        Voice *retired; /* for the main thread to free */
+    };
+} Report;
+
+typedef struct {
+    float speakers[AGENT_MAX_CHANNELS][AGENT_MAX_BLOCK];
+    float to_peers[AGENT_MAX_BLOCK];
+} Sound;
+
+typedef struct {
+    Ring *commands, *reports;
+
+    Voice *voice;
+    Voice *outgoing;                 /* during a cross-fade */
+    size_t crossed, crossing_length; /* samples */
+    Beacon beacon;
+
+    float from_peers[AGENT_MAX_BLOCK], to_peers[AGENT_MAX_BLOCK];
+    Sound outgoing_sound;
+
+    size_t unreported; /* samples towards the next progress report */
+    size_t measured;   /* samples since the last one, which the two times cover */
+    double busy_s, worst_callback_s;
+} Process;
+
+/* A CycleHandler; `context` is the Process. */
+SHOAL_REALTIME void process_cycle(void *context, const Cycle *cycle);

@@ -1,0 +1,175 @@
+#include "node/host/config/options.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/memory.h"
+#include "common/text.h"
+
+typedef struct Flag {
+    const char *name;
+    const char *argument; /* NULL if it takes none */
+    const char *help;
+    const char *section, *key; /* the key that it sets, if any */
+    const char *value;         /* for a flag without an argument */
+    Action action;
+} Flag;
+
+static const Flag FLAGS[] = {
+    {"--config", "FILE", .help = "read this INI file; flags override it"},
+    {"--system-config", NULL, .help = "read shoal.ini from the boot partition or /etc/shoal"},
+    {"--name", "NAME", "the node's name, and its JACK client's", "node", .key = "name"},
+    {"--agent", "AGENT", "play this agent (squidback)", "node", .key = "agent"},
+    {"--patch", "FILE", "play this XML patch", "node", .key = "patch"},
+    {"--set", "PARAM=VALUE", "set a parameter, or any key of [node]", .section = "node"},
+    {"--seed", "N", "make the same choices at every start", "node", .key = "seed"},
+    {"--score", "CSV", "follow this score", "score", .key = "file"},
+    {"--score-start", "WHEN", "boot, trigger, or a time such as 19:30", "score", .key = "start"},
+    {"--score-loop", NULL, "repeat the score", "score", "loop", .value = "true"},
+    {"--osc-port", "PORT", "take OSC from this machine on this port", "osc", .key = "port"},
+    {"--no-connect", NULL, "leave the JACK ports unconnected", "jack", "connect", .value = "false"},
+    {"--monitor", "HOST:PORT", "also report to this coordinator", "network", .key = "monitor"},
+    {"--ensemble", "NAME", "the ensemble that it belongs to", "network", .key = "ensemble"},
+    {"--key-file", "FILE", "the ensemble's key", "network", .key = "key_file"},
+    {"--no-discovery", NULL, "do not use Avahi", "network", "discovery", .value = "false"},
+    {"--link-port", "PORT", "share sound with peers, on this port", "link", .key = "port"},
+    {"--peer", "HOST:PORT", "share sound with this peer", "link", .key = "peer"},
+    {"--meters", NULL, .help = "print the state, levels and tone as it plays"},
+    {"--check", NULL, "check the config, patch and score, without JACK", .action = ACTION_CHECK},
+    {"--describe", NULL, "list every key, or with --agent that agent's", .action = ACTION_DESCRIBE},
+    {"--schema", NULL, "print the XML Schema of patches", .action = ACTION_SCHEMA},
+    {"--doctor", NULL, "check this machine, and say what to fix", .action = ACTION_DOCTOR},
+    {"--make-key", "FILE", "write a new ensemble key", .action = ACTION_MAKE_KEY},
+    {"--run-jack", NULL, "run jackd on the card, and keep it running", .action = ACTION_RUN_JACK},
+    {"--run-bridge", NULL, "the same for a second card's microphone", .action = ACTION_RUN_BRIDGE},
+    {"--help", NULL, "print this", .action = ACTION_HELP},
+    {"--version", NULL, "print the version", .action = ACTION_VERSION},
+};
+
+/* A file on the boot partition comes first: it is the one that a laptop can edit. */
+static const char *const SYSTEM_CONFIGS[] = {"/boot/firmware/shoal.ini", "/boot/shoal.ini",
+                                             "/etc/shoal/shoal.ini"};
+
+static const Flag *find_flag(const char *word, Error *error)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    const Flag *nearest = FLAGS;
+    for (const Flag *flag = FLAGS; flag < FLAGS + COUNT_OF(FLAGS); flag++) {
+        if (strcmp(name, flag->name) == 0) {
+            return flag;
+        }
+        if (names_distance(name, flag->name) < names_distance(name, nearest->name)) {
+            nearest = flag;
+        }
+    }
+    if (word[0] == '-') {
+        error_set(error, "unknown flag %s; the nearest is %s, and --help lists them all", name,
+                  nearest->name);
+    } else {
+        error_set(error, "unexpected '%s'; a file follows --config, --patch or --score", word);
+    }
+    return NULL;
+}
+
+static bool apply(Options *options, const Flag *flag, const char *value, Error *error)
+{
+    if (flag->section) {
+        options->overrides[options->override_count++] = (Override){flag, value};
+    } else if (flag->action != ACTION_PLAY) {
+        if (options->action != ACTION_PLAY && options->action != flag->action &&
+            flag->action != ACTION_HELP) {
+            return error_set(error, "%s: give one thing to do at a time", flag->name);
+        }
+        options->action = flag->action;
+        options->action_file = value;
+    } else if (strcmp(flag->name, "--meters") == 0) {
+        options->meters = true;
+    } else if (options->config_path || options->system_config) {
+        return error_set(error, "%s: give one config", flag->name);
+    } else {
+        options->config_path = value;
+        options->system_config = !value;
+    }
+    return true;
+}
+
+bool options_parse(Options *options, int count, char *const *words, Error *error)
+{
+    *options = (Options){.overrides = allocate((size_t)count, sizeof(Override))};
+    for (int i = 1; i < count; i++) {
+        const Flag *flag = find_flag(strcmp(words[i], "-h") == 0 ? "--help" : words[i], error);
+        if (!flag) {
+            return false;
+        }
+        const char *equals = strchr(words[i], '=');
+        const char *value = flag->value;
+        if (flag->argument) {
+            value = equals ? equals + 1 : words[++i];
+            if (!value || !*value) {
+                return error_set(error, "%s needs %s", flag->name, flag->argument);
+            }
+        } else if (equals) {
+            return error_set(error, "%s takes no value", flag->name);
+        }
+        if (!apply(options, flag, value, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void options_free(Options *options)
+{
+    free(options->overrides);
+}
+
+const char *options_config_path(const Options *options)
+{
+    for (size_t i = 0; options->system_config && i < COUNT_OF(SYSTEM_CONFIGS); i++) {
+        if (access(SYSTEM_CONFIGS[i], F_OK) == 0) {
+            return SYSTEM_CONFIGS[i];
+        }
+    }
+    return options->config_path;
+}
+
+Settings *options_settings(const Options *options, Error *error)
+{
+    Settings *settings = settings_new();
+    const char *path = options_config_path(options);
+    bool ok = !path || settings_add_file(settings, path, "node", error);
+    for (size_t i = 0; ok && i < options->override_count; i++) {
+        const Flag *flag = options->overrides[i].flag;
+        const char *value = options->overrides[i].value;
+        if (flag->key) {
+            settings_add(settings, flag->section, flag->key, value, flag->name);
+        } else {
+            ok = settings_add_assignment(settings, flag->section, value, error);
+        }
+    }
+    if (!ok) {
+        settings_free(settings);
+        return NULL;
+    }
+    return settings;
+}
+
+void options_print_help(FILE *out)
+{
+    enum { HELP_COLUMN = 24 };
+    fputs("Usage: shoal-node [FLAG]...\n"
+          "Plays one audio feedback agent as a JACK client. Turn the amplifier down first.\n\n",
+          out);
+    for (const Flag *flag = FLAGS; flag < FLAGS + COUNT_OF(FLAGS); flag++) {
+        if (flag->action == ACTION_CHECK) {
+            fputs("\nInstead of playing:\n", out);
+        }
+        int width = fprintf(out, "  %s %s", flag->name, flag->argument ? flag->argument : "");
+        fprintf(out, "%*s%s\n", HELP_COLUMN - width, "", flag->help);
+    }
+    fputs("\nSignals: TERM fades out and stops, HUP reloads, USR1 starts the score,\n"
+          "USR2 makes the node identify itself by sound.\n",
+          out);
+}

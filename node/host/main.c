@@ -1,0 +1,92 @@
+/* shoal-node: one audio feedback agent, as a JACK client. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/log.h"
+#include "node/host/config/describe.h"
+#include "node/host/node.h"
+#include "node/host/system/doctor.h"
+#include "node/host/system/keeper.h"
+#include "node/host/system/service.h"
+#include "node/patch/patch.h"
+
+static int refuse(const Error *error)
+{
+    log_error("%s", error->message);
+    return EXIT_USAGE;
+}
+
+static int act_on_config(const Options *options)
+{
+    Error error;
+    NodeConfig *config = config_load(options, 0, &error);
+    if (!config) {
+        return refuse(&error);
+    }
+    int status = EXIT_SUCCESS;
+    if (options->action == ACTION_PLAY) {
+        status = node_run(options, config);
+    } else if (options->action == ACTION_CHECK) {
+        describe_config(config, stdout);
+    } else if (config->engine.agent_name || config->engine.patch_path) {
+        agent_describe(config->engine.agent, stdout);
+    } else {
+        describe_keys(stdout);
+    }
+    config_release(config);
+    return status;
+}
+
+static int make_key(const char *path)
+{
+    Error error;
+    if (!key_create_file(path, &error)) {
+        return refuse(&error);
+    }
+    printf("Wrote %s. Give it to every node and coordinator as --key-file, and to nobody else.\n",
+           path);
+    return EXIT_SUCCESS;
+}
+
+static int act(const Options *options)
+{
+    switch (options->action) {
+    case ACTION_PLAY:
+        service_block_signals();
+        return act_on_config(options);
+    case ACTION_CHECK:
+    case ACTION_DESCRIBE:
+        return act_on_config(options);
+    case ACTION_RUN_JACK:
+    case ACTION_RUN_BRIDGE:
+        service_block_signals();
+        return keeper_run(options, options->action == ACTION_RUN_JACK ? KEEP_JACK : KEEP_BRIDGE);
+    case ACTION_DOCTOR:
+        return doctor_run(options, stdout);
+    case ACTION_MAKE_KEY:
+        return make_key(options->action_file);
+    case ACTION_SCHEMA:
+        return refuse(&(Error){"this build plays agents only"});
+    case ACTION_HELP:
+        options_print_help(stdout);
+        break;
+    case ACTION_VERSION:
+        puts("shoal-node " SHOAL_VERSION);
+        break;
+    }
+    return EXIT_SUCCESS;
+}
+
+int main(int count, char **words)
+{
+    Options options;
+    Error error;
+    int status = options_parse(&options, count, words, &error) ? act(&options) : refuse(&error);
+    options_free(&options);
+    if (options.action != ACTION_PLAY && (fflush(stdout) != 0 || ferror(stdout))) {
+        log_error("cannot write the output: %s", strerror(errno));
+        return EXIT_FAILURE;
+    }
+    return status;
+}

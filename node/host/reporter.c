@@ -1,0 +1,147 @@
+#include "node/host/reporter.h"
+
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "node/host/system/service.h"
+
+static NodeInfo info_from_config(const NodeConfig *config)
+{
+    NodeInfo info = node_info_unknown();
+    report_text(info.agent, sizeof info.agent, config_piece(config));
+    report_text(info.version, sizeof info.version, SHOAL_VERSION);
+    report_text(info.room, sizeof info.room, config->room);
+    info.x_m = (float)config->position.x;
+    info.y_m = (float)config->position.y;
+    info.z_m = (float)config->position.z;
+    info.ceiling_db = (float)config->engine.ceiling;
+    info.listen_in = config->link.listen_in != NULL;
+    return info;
+}
+
+Telemetry *reporter_start(const NodeConfig *config, Error *error)
+{
+    const NetworkConfig *network = &config->network;
+    TelemetryConfig telemetry = {
+        .name = config->name,
+        .ensemble = network->ensemble,
+        .id = config->id,
+        .key = network_key(network),
+        .monitors = network->monitors,
+        .monitor_count = network->monitor.count,
+        .discovery = network->discovery,
+        .link_port = config->link.enabled ? (uint16_t)config->link.port : 0,
+        .info = info_from_config(config),
+    };
+    return telemetry_new(&telemetry, error);
+}
+
+void report_event(Telemetry *telemetry, Severity severity, const char *kind, const char *format,
+                  ...)
+{
+    char text[sizeof(Error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
+    if (severity == SEVERITY_INFO) {
+        log_info("%s", text);
+    } else if (severity == SEVERITY_WARNING) {
+        log_warning("%s", text);
+    } else {
+        log_error("%s", text);
+    }
+    telemetry_event(telemetry, severity, kind, "%s", text);
+}
+
+void report_sound(Telemetry *telemetry, const Progress *progress, bool resting, unsigned xruns)
+{
+    TelemetrySample sample = {
+        .engine = progress->engine,
+        .readings = progress->voice->config->engine.agent->readings,
+        .values = progress->readings,
+        .resting = resting,
+        .xruns = xruns,
+        .dsp_load_percent = (float)(100 * progress->load),
+        .worst_callback_ms = (float)(1000 * progress->worst_callback_s),
+    };
+    telemetry_sample(telemetry, &sample);
+}
+
+static void add_score(NodeInfo *info, const NodeConfig *config, double elapsed_s)
+{
+    const Track *track = config->track;
+    ScorePlace place = score_place(track->length_s, config->score.loop, elapsed_s);
+    report_text(info->score, sizeof info->score, basename(config->score.file));
+    info->score_s = (float)place.time_s;
+    info->score_length_s = (float)track->length_s;
+
+    /* Until it starts, a walker needs to know where to stand and what comes first. */
+    double time_s = place.state == SCORE_WAITING ? 0 : place.time_s;
+    const Cue *cue = track_cue(track, time_s);
+    report_text(info->cue, sizeof info->cue, cue ? cue->text : NULL);
+    Point position = track_position(track, time_s);
+    if (!isnan(position.x)) {
+        info->x_m = (float)position.x;
+        info->y_m = (float)position.y;
+    }
+}
+
+static void add_jack(NodeInfo *info, ConnectionStatus jack)
+{
+    info->rate_hz = (float)jack.stream.rate_hz;
+    info->period_samples = (float)jack.period;
+    info->realtime = jack.priority > 0;
+}
+
+typedef struct {
+    char text[128];
+} StatusLine;
+
+static StatusLine status_line(NodeState state, const EngineStatus *engine)
+{
+    static const char *const LOOPS[] = {
+        [LOOP_FIXED] = "fixed",
+        [LOOP_SEARCHING] = "searching",
+        [LOOP_FOUND] = "found",
+        [LOOP_BROKEN] = "broken",
+    };
+    StatusLine line = {"no-audio"};
+    if (state != NODE_NO_AUDIO) {
+        snprintf(line.text, sizeof line.text,
+                 "%s  in %6.1f dB  out %6.1f dB  tone %5.0f Hz  loop %s", NODE_STATE_NAMES[state],
+                 engine->input_db, engine->output_db, engine->tone_hz, LOOPS[engine->loop]);
+    }
+    return line;
+}
+
+void report_meters(NodeState state, const EngineStatus *engine)
+{
+    printf("%s%s", status_line(state, engine).text, isatty(STDOUT_FILENO) ? "\033[K\r" : "\n");
+    fflush(stdout);
+}
+
+void report_situation(Telemetry *telemetry, const Situation *situation)
+{
+    NodeInfo info = info_from_config(situation->config);
+    info.ceiling_db = (float)situation->ceiling_db;
+    info.memory_locked = situation->memory_locked;
+    if (situation->jack.stream.id) {
+        add_jack(&info, situation->jack);
+    }
+    if (situation->config->track) {
+        add_score(&info, situation->config, situation->score_s);
+    }
+    LinkStatus links = {0};
+    if (situation->link) {
+        link_status(situation->link, &links);
+        info.rejected = (uint32_t)links.rejected;
+    }
+    info.listen_in &= situation->link != NULL;
+    telemetry_set_info(telemetry, &info);
+    telemetry_set_links(telemetry, links.peers, links.peer_count);
+    service_status(status_line(situation->state, &situation->engine).text);
+}

@@ -1,0 +1,81 @@
+#include "node/host/system/machine.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/timex.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+
+/* A battery clock that has lost its battery starts again from 1970 or 2000. */
+static const double EARLIEST_PLAUSIBLE_S = 1735689600; /* 2025 */
+static const double BATTERY_CLOCK_TOLERANCE_S = 300;
+
+static const size_t LOCKABLE_BYTES = (size_t)512 << 20;
+
+bool machine_read_line(char *line, size_t size, const char *path_format, ...)
+{
+    char path[PATH_MAX];
+    va_list arguments;
+    va_start(arguments, path_format);
+    vsnprintf(path, sizeof path, path_format, arguments);
+    va_end(arguments);
+
+    FILE *file = fopen(path, "re");
+    if (!file) {
+        return false;
+    }
+    bool ok = fgets(line, (int)size, file) != NULL;
+    fclose(file);
+    line[ok ? strcspn(line, "\n") : 0] = '\0';
+    return ok;
+}
+
+static bool agrees_with_battery_clock(void)
+{
+    char line[32];
+    if (!machine_read_line(line, sizeof line, "/sys/class/rtc/rtc0/since_epoch")) {
+        return false;
+    }
+    double battery_s = strtod(line, NULL);
+    return battery_s > EARLIEST_PLAUSIBLE_S &&
+           fabs(battery_s - clock_wall_s()) < BATTERY_CLOCK_TOLERANCE_S;
+}
+
+static bool kernel_is_synchronised(void)
+{
+    struct timex query = {0};
+    return adjtimex(&query) >= 0 && !(query.status & STA_UNSYNC);
+}
+
+bool machine_knows_time(void)
+{
+    return kernel_is_synchronised() || access("/run/systemd/timesync/synchronized", F_OK) == 0 ||
+           agrees_with_battery_clock();
+}
+
+/* Locking under a small limit would succeed, and then make some later allocation fail. Trying it
+ * on untouched address space costs nothing, and asks about limits and capabilities at once. */
+bool machine_can_lock_memory(void)
+{
+    void *space = mmap(NULL, LOCKABLE_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (space == MAP_FAILED) {
+        return false;
+    }
+    bool allowed = mlock2(space, LOCKABLE_BYTES, MLOCK_ONFAULT) == 0;
+    munmap(space, LOCKABLE_BYTES);
+    return allowed;
+}
+
+/* The code is read in now. Later mappings are locked as they are touched, so the unused part of a
+ * thread's stack takes no RAM. */
+bool machine_lock_memory(void)
+{
+    return machine_can_lock_memory() && mlockall(MCL_CURRENT) == 0 &&
+           mlockall(MCL_FUTURE | MCL_ONFAULT) == 0;
+}
