@@ -3,9 +3,15 @@
 #include "common/text.h"
 
 extern const AgentType SQUIDBACK;
+extern const AgentType ECOSYSTEMICS;
+extern const AgentType RITI;
+extern const AgentType ORDER_FROM_NOISE;
 
 static const AgentType *const AGENTS[] = {
     &SQUIDBACK,
+    &ECOSYSTEMICS,
+    &RITI,
+    &ORDER_FROM_NOISE,
 };
 
 const AgentType *registry_agent(size_t index)
