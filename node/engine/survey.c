@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "node/dsp/decimator.h"
 #include "node/dsp/level.h"
 #include "node/dsp/spectrum.h"
 
-static const double FRAME_S = 0.17;
-static const double LOW_HZ = 50, HIGH_HZ = 10000;
+static const double LOW_HZ = 50;
 
 /* Under the window, about this many neighbouring bins move together. */
 static const double BINS_ALIKE = 2.35;
@@ -24,30 +24,59 @@ typedef struct {
     double probe_squares;      /* (w |P|^2)^2 */
 } BinSums;
 
+typedef struct {
+    Decimator decimator;
+    Spectrum *spectrum;
+    const Bin *bins; /* of the latest frame */
+} Channel;
+
 struct Survey {
-    Spectrum *probe, *microphone;
-    const Bin *probe_bins, *microphone_bins;
+    Channel probe, microphone;
     size_t edges[SURVEY_BANDS + 1]; /* bins */
     BinSums *sums;
-    size_t ticks_per_frame, tick;
+    size_t ticks_per_frame, lag_ticks, tick;
     size_t frames;
     double frame_s;
     Response response;
 };
 
-Survey *survey_new(double rate_hz)
+static void channel_init(Channel *channel, size_t decimation, size_t length)
+{
+    decimator_init(&channel->decimator, decimation);
+    channel->spectrum = spectrum_new(length / decimation);
+}
+
+static void channel_release(Channel *channel)
+{
+    decimator_release(&channel->decimator);
+    spectrum_free(channel->spectrum);
+}
+
+static void channel_push(Channel *channel, const float *samples, size_t count)
+{
+    float fewer[SURVEY_TICK];
+    if (channel->decimator.factor > 1) {
+        count = decimator_process(&channel->decimator, samples, count, fewer);
+        samples = fewer;
+    }
+    spectrum_push(channel->spectrum, samples, count);
+}
+
+Survey *survey_new(SurveyConfig config, double rate_hz)
 {
     Survey *survey = allocate(1, sizeof *survey);
-    survey->ticks_per_frame = (size_t)lround(FRAME_S * rate_hz / SURVEY_TICK);
+    survey->ticks_per_frame = (size_t)(config.frame_s * rate_hz / SURVEY_TICK);
+    survey->lag_ticks = 1 + (size_t)(config.lag_s * rate_hz / SURVEY_TICK);
     size_t length = survey->ticks_per_frame * SURVEY_TICK;
     survey->frame_s = (double)length / rate_hz;
-    survey->probe = spectrum_new(length);
-    survey->microphone = spectrum_new(length);
+    size_t decimation = max_size(1, (size_t)lround(rate_hz / (4 * config.high_hz)));
+    channel_init(&survey->probe, decimation, length);
+    channel_init(&survey->microphone, decimation, length);
 
-    /* Bands widen upward, from about 100 to 500 Hz. */
+    /* Bands widen upward. */
     const double knee_hz = 2500;
-    double bin_hz = rate_hz / (double)spectrum_size(survey->probe);
-    double span = (knee_hz + fmin(HIGH_HZ, 0.45 * rate_hz)) / (knee_hz + LOW_HZ);
+    double bin_hz = rate_hz / (double)(decimation * spectrum_size(survey->probe.spectrum));
+    double span = (knee_hz + fmin(config.high_hz, 0.45 * rate_hz)) / (knee_hz + LOW_HZ);
     for (size_t edge = 0; edge <= SURVEY_BANDS; edge++) {
         double hz = (knee_hz + LOW_HZ) * pow(span, (double)edge / SURVEY_BANDS) - knee_hz;
         survey->edges[edge] = (size_t)lround(hz / bin_hz);
@@ -59,8 +88,8 @@ Survey *survey_new(double rate_hz)
 void survey_free(Survey *survey)
 {
     if (survey) {
-        spectrum_free(survey->probe);
-        spectrum_free(survey->microphone);
+        channel_release(&survey->probe);
+        channel_release(&survey->microphone);
         free(survey->sums);
         free(survey);
     }
@@ -68,14 +97,15 @@ void survey_free(Survey *survey)
 
 void survey_push(Survey *survey, const float *probe, const float *microphone, size_t count)
 {
-    spectrum_push(survey->probe, probe, count);
-    spectrum_push(survey->microphone, microphone, count);
+    channel_push(&survey->probe, probe, count);
+    channel_push(&survey->microphone, microphone, count);
 }
 
 void survey_restart(Survey *survey)
 {
     memset(survey->sums, 0, survey->edges[SURVEY_BANDS] * sizeof *survey->sums);
-    survey->frames = 0;
+    survey->frames = survey->tick = 0;
+    survey->probe.bins = NULL;
 }
 
 static double square(double value)
@@ -87,11 +117,11 @@ static void add_frame(Survey *survey, size_t band)
 {
     size_t first = survey->edges[band];
     size_t end = survey->edges[band + 1];
-    const Bin *heard = survey->microphone_bins;
+    const Bin *heard = survey->microphone.bins;
     double weight = 1 / (block_energy(&heard[first].re, 2 * (end - first)) + 1e-18);
 
     for (size_t bin = first; bin < end; bin++) {
-        Bin probe = survey->probe_bins[bin];
+        Bin probe = survey->probe.bins[bin];
         double cross_re = weight * (heard[bin].re * probe.re + heard[bin].im * probe.im);
         double cross_im = weight * (heard[bin].im * probe.re - heard[bin].re * probe.im);
         double probe_power = weight * bin_power(probe);
@@ -121,31 +151,25 @@ static void estimate(Survey *survey, size_t band)
     survey->response.error[band] = known ? sqrt(BINS_ALIKE * variance) / sent + 1e-15 : INFINITY;
 }
 
-/* The microphone is taken one tick after the probe, which also makes up for some of the sound's way
- * out and back. */
 bool survey_tick(Survey *survey)
 {
     survey->tick = (survey->tick + 1) % survey->ticks_per_frame;
-    switch (survey->tick) {
-    case 0:
-        survey->probe_bins = spectrum_take(survey->probe);
+    if (survey->tick == 0) {
+        survey->probe.bins = spectrum_take(survey->probe.spectrum);
+    }
+    if (!survey->probe.bins) {
         return false;
-    case 1:
-        survey->microphone_bins = spectrum_take(survey->microphone);
-        return false;
-    case 2:
-        if (!survey->probe_bins) {
-            return false;
-        }
+    }
+    if (survey->tick == survey->lag_ticks) {
+        survey->microphone.bins = spectrum_take(survey->microphone.spectrum);
+    } else if (survey->tick == survey->lag_ticks + 1) {
         survey->frames++;
         for (size_t band = 0; band < SURVEY_BANDS; band++) {
             add_frame(survey, band);
             estimate(survey, band);
         }
-        return false;
-    default:
-        return survey->tick == 3 && survey->frames > 0;
     }
+    return survey->tick == survey->lag_ticks + 2;
 }
 
 double survey_seconds(const Survey *survey)

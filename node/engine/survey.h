@@ -10,7 +10,7 @@
 
 enum { SURVEY_BANDS = 40 };
 
-/* The path's mean power gain in each band from 50 Hz to 10 kHz. Each is unbiased, so where the path
+/* The path's mean power gain in each band, from 50 Hz up. Each is unbiased, so where the path
  * is lost in noise it scatters around 0, by about its error. */
 typedef struct {
     double power[SURVEY_BANDS];
@@ -19,9 +19,16 @@ typedef struct {
 
 typedef struct Survey Survey;
 
-Survey *survey_new(double rate_hz);
+typedef struct {
+    double frame_s; /* a longer frame hears narrower resonances, and takes longer to be sure */
+    double lag_s;   /* the part of the path's response that counts most; under half a frame */
+    double high_hz; /* at most */
+} SurveyConfig;
+
+Survey *survey_new(SurveyConfig config, double rate_hz);
 void survey_free(Survey *survey);
 
+/* At most SURVEY_TICK samples. */
 SHOAL_REALTIME void survey_push(Survey *survey, const float *probe, const float *microphone,
                                 size_t count);
 

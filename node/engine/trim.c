@@ -7,10 +7,15 @@
 #include "node/dsp/level.h"
 #include "node/dsp/random.h"
 
+/* The quick survey finds and tracks the path. The fine one runs only while measuring, to catch the
+ * narrow resonances that ring for longer than a quick frame. */
+static const SurveyConfig QUICK = {.frame_s = 0.1707, .lag_s = 0.012, .high_hz = 10000};
+static const SurveyConfig FINE = {.frame_s = 0.6827, .lag_s = 0.09, .high_hz = 3000};
+
 static const double MAX_GAIN_DB = 60;
 static const double FIRST_GAIN_DB = -12; /* too low for a +10 dB loop to ring */
 static const double CLOSED_DB = -80;
-static const double IDLE_INPUT_DB = -66; /* what the agent hears at most while there is no path */
+static const double IDLE_INPUT_DB = -70; /* what the agent hears at most while there is no path */
 static const double RISE_DB_PER_S = 60, FALL_DB_PER_S = 400;
 
 static const double LOUDEST_PROBE_DB = -42, FAINTEST_PROBE_DB = -72; /* dBFS, RMS */
@@ -21,7 +26,7 @@ static const double PROBE_DB_PER_S = 30;
 static const double HEARD = 5, CERTAIN = 7, PRECISE = 30;
 
 static const double SHORTEST_ROUND_S = 2.5, USUAL_ROUND_S = 5, LONGEST_ROUND_S = 12;
-static const double BROKEN_AFTER_S = 10;
+static const double MEASURE_S = 4.2, BROKEN_AFTER_S = 10;
 
 /* A tracked path may stray this far before the gain follows, and before it is measured anew. */
 static const double SLACK_DB = 4, LOST_DB = 12;
@@ -31,8 +36,8 @@ typedef enum { WAITING, MEASURING, TRACKING } Phase;
 struct Trim {
     TrimConfig config;
     double tick_s;
-    Survey *survey;  /* NULL when the gain is fixed */
-    size_t position; /* in the tick */
+    Survey *survey, *fine_survey; /* NULL when the gain is fixed */
+    size_t position;              /* in the tick */
     bool held;
 
     Phase phase;
@@ -67,7 +72,8 @@ Trim *trim_new(TrimConfig config, double rate_hz)
         return trim;
     }
     trim->tick_s = SURVEY_TICK / rate_hz;
-    trim->survey = survey_new(rate_hz);
+    trim->survey = survey_new(QUICK, rate_hz);
+    trim->fine_survey = survey_new(FINE, rate_hz);
     jump_to(trim, FIRST_GAIN_DB);
 
     /* The probe spends its power where rooms ring, with the same spectrum at every rate. */
@@ -85,6 +91,7 @@ void trim_free(Trim *trim)
 {
     if (trim) {
         survey_free(trim->survey);
+        survey_free(trim->fine_survey);
         free(trim);
     }
 }
@@ -94,6 +101,9 @@ static void enter(Trim *trim, Phase phase)
     trim->phase = phase;
     if (phase != TRACKING) {
         trim->wanted_probe_db = trim->loudest_probe_db;
+    }
+    if (phase == MEASURING) {
+        survey_restart(trim->fine_survey);
     }
     survey_restart(trim->survey);
 }
@@ -114,9 +124,9 @@ static void measure_path(Trim *trim)
     double seconds = survey_seconds(trim->survey);
     bool late = seconds > LONGEST_ROUND_S;
 
-    if (seconds > SHORTEST_ROUND_S && certainty > (late ? CERTAIN : PRECISE)) {
+    if (seconds > MEASURE_S && certainty > (late ? CERTAIN : PRECISE)) {
         trim->path = *response;
-        trim->path_peak_db = survey_peak_db(trim->survey);
+        trim->path_peak_db = fmax(survey_peak_db(trim->survey), survey_peak_db(trim->fine_survey));
         trim->drift_db = 0;
         trim->ever_found = true;
         trim->unheard_s = 0;
@@ -143,8 +153,7 @@ static void track_path(Trim *trim)
     }
     bool sure = highest_db - lowest_db < SLACK_DB;
     if (sure) {
-        double change_db = power_to_db(now.ratio) - trim->drift_db;
-        double ratio_db = trim->drift_db + change_db;
+        double ratio_db = power_to_db(now.ratio);
         double wanted_db = fabs(ratio_db) > SLACK_DB ? ratio_db : 0;
         trim->drift_db += clamp((wanted_db - trim->drift_db) / 2, -2, 2);
     }
@@ -178,9 +187,12 @@ static void tick(Trim *trim)
     double power = block_energy(trim->heard, SURVEY_TICK) / SURVEY_TICK;
     trim->heard_power += (power - trim->heard_power) * tick_s / 0.2;
 
+    if (trim->phase == MEASURING) {
+        survey_tick(trim->fine_survey);
+    }
     bool new_frame = survey_tick(trim->survey);
     if (new_frame && trim->held) {
-        survey_restart(trim->survey);
+        enter(trim, trim->phase);
     } else if (new_frame) {
         static void (*const STEPS[])(Trim *) = {wait_for_path, measure_path, track_path};
         STEPS[trim->phase](trim);
@@ -221,6 +233,9 @@ bool trim_process(Trim *trim, const float *microphone, float output_gain, float 
         trim->heard[trim->position + i] = microphone[i];
     }
     survey_push(trim->survey, played, microphone, count);
+    if (trim->phase == MEASURING) {
+        survey_push(trim->fine_survey, played, microphone, count);
+    }
 
     trim->position = (trim->position + count) % SURVEY_TICK;
     if (trim->position == 0) {

@@ -46,11 +46,6 @@ void bank_init(Bank *bank, const BandScale *scale, double rate_hz)
     bank_clear(bank);
 }
 
-void bank_clear(Bank *bank)
-{
-    cascade_clear(&bank->cascade);
-}
-
 SHOAL_KERNEL static void apply_filter(float *restrict powers, const float *distances, float gain)
 {
     for (size_t at = 0; at < CASCADE_FILTERS; at++) {
@@ -58,21 +53,26 @@ SHOAL_KERNEL static void apply_filter(float *restrict powers, const float *dista
     }
 }
 
-double bank_highest_db(const Bank *bank, const float gains_db[SQUIDBACK_BANDS])
+static void find_response(Bank *bank, const float *gains_db)
 {
-    float powers[CASCADE_FILTERS];
     for (size_t at = 0; at < CASCADE_FILTERS; at++) {
-        powers[at] = 1;
+        bank->response[at] = 1;
     }
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
-        apply_filter(powers, bank->distances[band], (float)db_to_gain(gains_db[band]));
+        apply_filter(bank->response, bank->distances[band], (float)db_to_gain(gains_db[band]));
     }
-    return power_to_db(block_peak(powers, CASCADE_FILTERS));
+}
+
+void bank_clear(Bank *bank)
+{
+    cascade_clear(&bank->cascade);
+    find_response(bank, (float[SQUIDBACK_BANDS]){0});
 }
 
 void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples)
 {
-    double shared_db = bank_highest_db(bank, gains_db);
+    find_response(bank, gains_db);
+    double shared_db = power_to_db(block_peak(bank->response, SQUIDBACK_BANDS));
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         gains_db[band] = (float)fmin(0, gains_db[band] - shared_db);
         Biquad filter;
@@ -80,6 +80,21 @@ void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples)
         cascade_aim(&bank->cascade, band, &filter);
     }
     cascade_glide(&bank->cascade, glide_samples);
+    find_response(bank, gains_db);
+}
+
+size_t bank_loudest_out(const Bank *bank, const float levels_db[SQUIDBACK_BANDS])
+{
+    size_t loudest = 0;
+    double loudest_db = -INFINITY;
+    for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
+        double out_db = levels_db[band] + power_to_db(bank->response[band]);
+        if (out_db > loudest_db) {
+            loudest_db = out_db;
+            loudest = band;
+        }
+    }
+    return loudest;
 }
 
 void bank_process(Bank *bank, float *samples, size_t count)

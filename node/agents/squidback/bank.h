@@ -10,13 +10,15 @@ typedef struct {
 
     /* For each filter, the square of each band centre's distance from it; see bank.c. */
     float distances[SQUIDBACK_BANDS][CASCADE_FILTERS];
+
+    float response[CASCADE_FILTERS]; /* the whole bank's power gain at each band's centre */
 } Bank;
 
 void bank_init(Bank *bank, const BandScale *scale, double rate_hz);
 SHOAL_REALTIME void bank_clear(Bank *bank);
 
-/* The highest point of the response that these gains would give, over the bands' centres. */
-SHOAL_REALTIME double bank_highest_db(const Bank *bank, const float gains_db[SQUIDBACK_BANDS]);
+/* The band that is loudest after the bank, given the levels before it. */
+SHOAL_REALTIME size_t bank_loudest_out(const Bank *bank, const float levels_db[SQUIDBACK_BANDS]);
 
 /* Glides to these gains, less whatever cut all bands share; `gains_db` is changed to match. */
 SHOAL_REALTIME void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples);

@@ -16,8 +16,7 @@ void auto_gain_init(AutoGain *gain, double rate_hz)
 void auto_gain_steer(AutoGain *gain, const SquidbackParams *params, double loudest_band_db,
                      float ceiling)
 {
-    /* The paper's target is for a device that may play at full scale. */
-    double error_db = params->target + gain_to_db(ceiling) - loudest_band_db;
+    double error_db = params->target - loudest_band_db;
     if (fabs(error_db) > params->dead_zone) {
         gain->steered_db += error_db * (error_db > 0 ? params->gain_up : params->gain_down);
     }
@@ -61,4 +60,10 @@ void auto_gain_process(AutoGain *gain, float *samples, size_t count)
 double auto_gain_db(const AutoGain *gain)
 {
     return gain_to_db(gain->to);
+}
+
+double auto_gain_loudness(const AutoGain *gain)
+{
+    double share = gain->envelope * gain->to / gain->loudest;
+    return share * share;
 }

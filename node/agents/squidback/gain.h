@@ -25,3 +25,6 @@ SHOAL_REALTIME void auto_gain_process(AutoGain *gain, float *samples, size_t cou
 
 /* With the backing off. */
 SHOAL_REALTIME double auto_gain_db(const AutoGain *gain);
+
+/* The power of the output's peaks, from 0 to 1 at its bound. */
+SHOAL_REALTIME double auto_gain_loudness(const AutoGain *gain);

@@ -11,6 +11,7 @@ typedef struct {
     /* Reductions */
     int history, score_threshold;
     double slope_threshold, trend_factor, max_reduction, lambda, memory, forget;
+    double stamina, rest_depth, rest;
 
     /* Gain */
     double target, max_gain, dead_zone, gain_up, gain_down, headroom;

@@ -59,8 +59,32 @@ static void remember(Reductions *reductions, const SquidbackParams *params)
     }
 }
 
+/* Not in the paper. Its smooth cuts can come to a balance, and in a reverberant room they do: one
+ * tone in every band, for ever. So a band that has been in front for a while is sent to rest, by
+ * one deep cut that wears off. Rests add up, until even the strongest resonance has to take turns.
+ */
+static void take_turns(Reductions *reductions, const SquidbackParams *params, size_t playing,
+                       double loudness)
+{
+    const double onset_s = 0.3;
+    double frame_s = 1 / params->frame_rate;
+
+    reductions->effort_s[playing] += loudness * frame_s;
+    if (reductions->effort_s[playing] >= params->stamina) {
+        reductions->effort_s[playing] = 0;
+        reductions->rest_target_db[playing] =
+            fmax(reductions->rest_target_db[playing] - params->rest_depth, -params->max_reduction);
+    }
+    for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
+        reductions->rest_target_db[band] *= 1 - frame_s / params->rest;
+        reductions->rest_db[band] +=
+            (reductions->rest_target_db[band] - reductions->rest_db[band]) * frame_s / onset_s;
+    }
+}
+
 void reductions_update(Reductions *reductions, const SquidbackParams *params,
-                       const float levels_db[SQUIDBACK_BANDS], float gains_db[SQUIDBACK_BANDS])
+                       const float levels_db[SQUIDBACK_BANDS], size_t playing, double loudness,
+                       float gains_db[SQUIDBACK_BANDS])
 {
     score_trends(reductions, params, levels_db);
 
@@ -73,8 +97,10 @@ void reductions_update(Reductions *reductions, const SquidbackParams *params,
         reductions->live_db[band] += (1 - params->lambda) * (cut_db - reductions->live_db[band]);
     }
     remember(reductions, params);
+    take_turns(reductions, params, playing, loudness);
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
-        gains_db[band] = (float)clamp(reductions->live_db[band] + reductions->memory_db[band],
+        gains_db[band] = (float)clamp(reductions->live_db[band] + reductions->memory_db[band] +
+                                          reductions->rest_db[band],
                                       -params->max_reduction, 0);
     }
 }

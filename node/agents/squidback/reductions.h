@@ -11,9 +11,12 @@ typedef struct {
     int scores[SQUIDBACK_BANDS];
     double live_db[SQUIDBACK_BANDS];
     double memory_db[SQUIDBACK_BANDS];
+    double effort_s[SQUIDBACK_BANDS];
+    double rest_db[SQUIDBACK_BANDS], rest_target_db[SQUIDBACK_BANDS];
 } Reductions;
 
-/* One frame. The gains are 0 dB or less. */
+/* One frame. `playing` is the band that is loudest in the speaker, and `loudness` how loud that is,
+ * 0..1. The gains are 0 dB or less. */
 SHOAL_REALTIME void reductions_update(Reductions *reductions, const SquidbackParams *params,
-                                      const float levels_db[SQUIDBACK_BANDS],
-                                      float gains_db[SQUIDBACK_BANDS]);
+                                      const float levels_db[SQUIDBACK_BANDS], size_t playing,
+                                      double loudness, float gains_db[SQUIDBACK_BANDS]);

@@ -42,8 +42,14 @@ static const Param PARAMS[] = {
      .help = "Share of each frame's cut that stays as a lasting one (the paper's m)"},
     {FIELD(forget), PARAM_NUMBER, "s", 300, 1, 86400,
      .help = "Time in which lasting cuts fade to about a third"},
+    {FIELD(stamina), PARAM_NUMBER, "s", 2, 0.1, 600,
+     .help = "Time in front after which a band rests"},
+    {FIELD(rest_depth), PARAM_NUMBER, "dB", 20, 0, 80,
+     .help = "The cut that sends a band to rest; 0 is the paper's form"},
+    {FIELD(rest), PARAM_NUMBER, "s", 25, 1, 3600,
+     .help = "Time in which that cut fades to about a third"},
     {FIELD(target), PARAM_NUMBER, "dB", -20, -60, 0,
-     .help = "Where auto gain steers the loudest band, from the ceiling"},
+     .help = "Where auto gain steers the loudest band at the input"},
     {FIELD(max_gain), PARAM_NUMBER, "dB", 20, 0, 40, .help = "How far auto gain steers either way"},
     {FIELD(dead_zone), PARAM_NUMBER, "dB", 5, 0, 20,
      .help = "Auto gain rests this close to its target"},
@@ -84,7 +90,9 @@ static void analyse_frame(Squidback *self)
     self->until_frame = (size_t)lround(self->format.rate_hz / params->frame_rate);
 
     bands_measure(self->bands, (float)params->smoothing, self->levels_db);
-    reductions_update(&self->reductions, params, self->levels_db, self->gains_db);
+    size_t playing = bank_loudest_out(&self->bank, self->levels_db);
+    reductions_update(&self->reductions, params, self->levels_db, playing,
+                      auto_gain_loudness(&self->gain), self->gains_db);
     bank_set(&self->bank, self->gains_db, self->until_frame);
 
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
@@ -176,7 +184,7 @@ const AgentType SQUIDBACK = {
     .inputs = 1,
     .outputs = 1,
     .mono = true,
-    .loop_gain_db = 12,
+    .loop_gain_db = 10,
     .create = create,
     .destroy = destroy,
     .reset = reset,
