@@ -2,16 +2,10 @@
 
 #include "common/text.h"
 
-extern const AgentType SQUIDBACK;
-extern const AgentType ECOSYSTEMICS;
-extern const AgentType RITI;
-extern const AgentType ORDER_FROM_NOISE;
+extern const AgentType SQUIDBACK, COFLO, ROOM_ADAPTIVE, LAR, ECOSYSTEMICS, RITI, ORDER_FROM_NOISE;
 
 static const AgentType *const AGENTS[] = {
-    &SQUIDBACK,
-    &ECOSYSTEMICS,
-    &RITI,
-    &ORDER_FROM_NOISE,
+    &SQUIDBACK, &COFLO, &ROOM_ADAPTIVE, &LAR, &ECOSYSTEMICS, &RITI, &ORDER_FROM_NOISE,
 };
 
 const AgentType *registry_agent(size_t index)

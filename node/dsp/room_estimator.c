@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "node/dsp/decimator.h"
 #include "node/dsp/delay_line.h"
+#include "node/dsp/fft.h"
 #include "node/dsp/level.h"
 #include "node/dsp/sliced_fft.h"
 
@@ -17,6 +18,7 @@
 #define LATEST_ARRIVAL_S 0.3 /* of the direct sound, through the sound card and the air */
 #define MEMORY_S 60.0
 #define DRIEST_DB (-40.0)
+#define SILENT_POWER 1e-9F
 #define DIFFUSE_SPREAD 31.0
 
 /* Counted at the analysis rate. */
@@ -24,21 +26,23 @@ enum {
     FRAME = 32768,
     HOP = FRAME / 2,
     FEWEST_FRAMES = 6,
-    SLICE_EVERY = 16, /* gives 1024 slices a hop, of which about 550 are needed */
+    SLICE_EVERY = 16, /* gives 1024 slices a hop, of which about 680 are needed */
     SAMPLE_SLICE = 2048,
     BIN_SLICE = 512,
+    BAND = 64, /* bins */
     CELL = 32, /* the response is summarised in cells of this many samples */
     CELLS = FRAME / CELL,
 };
 
 typedef struct {
-    float cross_re, cross_im; /* heard times the conjugate of played */
-    float heard, played;      /* powers */
-} BinAverage;
+    Bin cross;    /* heard times the conjugate of played */
+    float played; /* its power */
+} BinProduct;
 
 typedef struct {
-    double weight, sum, sum_of_squares;
-} Moments;
+    BinProduct weighted;
+    Bin plain_cross;
+} BinAverage;
 
 struct RoomEstimator {
     double rate_hz; /* of the analysis */
@@ -52,8 +56,10 @@ struct RoomEstimator {
     SlicedFft fft;
     size_t low_bin, high_bin;
     BinAverage *averages; /* indexed by bin */
-    Moments magnitudes_db;
     float energies[CELLS];
+    size_t first_lag; /* of the response */
+    bool is_clear;    /* it stands far enough out of the noise to show its modes */
+    double sum_db, sum_of_squares_db;
 
     RoomEstimate estimate;
 };
@@ -114,19 +120,43 @@ static bool next_bins(RoomEstimator *self)
     return advance(self, BIN_SLICE, self->high_bin - self->low_bin);
 }
 
-static bool average_spectra(RoomEstimator *self)
+static void accumulate(Bin *sum, float keep, Bin bin, float weight)
+{
+    *sum = (Bin){keep * sum->re + weight * bin.re, keep * sum->im + weight * bin.im};
+}
+
+/* A frame counts by the inverse of its power in the band, so that a shout or another node's tone
+ * spoils nothing, and one loud pulse does not outweigh a minute of faint ones. */
+static void average_band(RoomEstimator *self, size_t first, size_t end, float keep)
 {
     const float *re = self->fft.re, *im = self->fft.im;
-    float keep = (float)exp(-HOP / self->rate_hz / MEMORY_S);
-    for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
+    BinProduct products[BAND];
+    float power = SILENT_POWER;
+    for (size_t bin = first; bin < end; bin++) {
         size_t mirror = FRAME - bin;
-        float heard_re = re[bin] + re[mirror], heard_im = im[bin] - im[mirror];
-        float played_re = im[bin] + im[mirror], played_im = re[mirror] - re[bin];
+        Bin heard = {re[bin] + re[mirror], im[bin] - im[mirror]};
+        Bin played = {im[bin] + im[mirror], re[mirror] - re[bin]};
+        products[bin - first] = (BinProduct){
+            .cross = {heard.re * played.re + heard.im * played.im,
+                      heard.im * played.re - heard.re * played.im},
+            .played = bin_power(played),
+        };
+        power += bin_power(heard) + bin_power(played);
+    }
+    for (size_t bin = first; bin < end; bin++) {
         BinAverage *mean = &self->averages[bin];
-        mean->cross_re = keep * mean->cross_re + heard_re * played_re + heard_im * played_im;
-        mean->cross_im = keep * mean->cross_im + heard_im * played_re - heard_re * played_im;
-        mean->heard = keep * mean->heard + heard_re * heard_re + heard_im * heard_im;
-        mean->played = keep * mean->played + played_re * played_re + played_im * played_im;
+        BinProduct product = products[bin - first];
+        accumulate(&mean->plain_cross, keep, product.cross, 1);
+        accumulate(&mean->weighted.cross, keep, product.cross, 1 / power);
+        mean->weighted.played = keep * mean->weighted.played + product.played / power;
+    }
+}
+
+static bool average_spectra(RoomEstimator *self)
+{
+    float keep = (float)exp(-HOP / self->rate_hz / MEMORY_S);
+    for (size_t bin = slice_start(self); bin < slice_end(self); bin += BAND) {
+        average_band(self, bin, min_size(bin + BAND, slice_end(self)), keep);
     }
     return next_bins(self);
 }
@@ -140,20 +170,12 @@ static bool clear_spectrum(RoomEstimator *self)
 
 static bool load_transfer_function(RoomEstimator *self)
 {
-    if (self->progress == 0) {
-        self->magnitudes_db = (Moments){0};
-    }
     for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
-        BinAverage mean = self->averages[bin];
-        if (mean.played < 1e-12F) {
-            continue;
+        BinProduct mean = self->averages[bin].weighted;
+        if (mean.played > SILENT_POWER) {
+            self->fft.re[bin] = mean.cross.re / mean.played;
+            self->fft.im[bin] = mean.cross.im / mean.played;
         }
-        float re = self->fft.re[bin] = mean.cross_re / mean.played;
-        float im = self->fft.im[bin] = mean.cross_im / mean.played;
-        double db = power_to_db(re * re + im * im);
-        self->magnitudes_db.weight += 1;
-        self->magnitudes_db.sum += db;
-        self->magnitudes_db.sum_of_squares += db * db;
     }
     return next_bins(self);
 }
@@ -214,22 +236,55 @@ static bool judge_response(RoomEstimator *self)
     double late_noise = energy_between(self, direct - late_cells, direct - early_cells);
     double early = energy_between(self, direct, direct + early_cells) - early_noise;
     double late = energy_between(self, direct + early_cells, direct + late_cells) - late_noise;
-    if (self->frames < FEWEST_FRAMES || !(early > 2 * early_noise)) {
-        return true;
+
+    bool is_heard = self->frames >= FEWEST_FRAMES && early > 2 * early_noise;
+    self->is_clear = is_heard && early > 10 * (early_noise + late_noise);
+    self->first_lag = direct * CELL;
+    if (is_heard) {
+        self->estimate.late_early_db = fmax(DRIEST_DB, power_to_db(late / early));
+        self->estimate.reverberation = reverberation_of(self->estimate.late_early_db);
+        self->estimate.known = true;
     }
-    Moments db = self->magnitudes_db;
-    self->estimate.late_early_db = fmax(DRIEST_DB, power_to_db(late / early));
-    self->estimate.reverberation = reverberation_of(self->estimate.late_early_db);
-    self->estimate.spread = db.sum_of_squares / db.weight - pow(db.sum / db.weight, 2);
-    self->estimate.known = true;
     return true;
+}
+
+/* Keeps the early and the late sound. The other lags hold noise, and the node's own path from
+ * microphone to speaker, which would both pass for an even room. */
+static bool cut_out_response(RoomEstimator *self)
+{
+    size_t length = cells_in(self, LATE_S) * CELL;
+    for (size_t lag = self->progress; lag < self->progress + SAMPLE_SLICE; lag++) {
+        if ((lag - self->first_lag) % FRAME >= length) {
+            self->fft.re[lag] = self->fft.im[lag] = 0;
+        }
+    }
+    return advance(self, SAMPLE_SLICE, FRAME);
+}
+
+static bool judge_spread(RoomEstimator *self)
+{
+    if (self->progress == 0) {
+        self->sum_db = self->sum_of_squares_db = 0;
+    }
+    for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
+        float re = self->fft.re[bin], im = self->fft.im[bin];
+        double db = power_to_db(re * re + im * im);
+        self->sum_db += db;
+        self->sum_of_squares_db += db * db;
+    }
+    bool is_last = next_bins(self);
+    if (is_last && self->is_clear) {
+        double bins = (double)(self->high_bin - self->low_bin);
+        self->estimate.spread = self->sum_of_squares_db / bins - pow(self->sum_db / bins, 2);
+    }
+    return is_last;
 }
 
 static bool load_cross_spectrum(RoomEstimator *self)
 {
     for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
-        self->fft.re[bin] = self->averages[bin].cross_re;
-        self->fft.im[bin] = self->averages[bin].cross_im;
+        self->fft.re[bin] = self->averages[bin].plain_cross.re;
+        self->fft.im[bin] = self->averages[bin].plain_cross.im;
     }
     return next_bins(self);
 }
@@ -249,9 +304,25 @@ static bool judge_correlation(RoomEstimator *self)
 }
 
 static bool (*const STAGES[])(RoomEstimator *) = {
-    load_frame, to_spectrum,       average_spectra, clear_spectrum, load_transfer_function,
-    to_lags,    sum_energies,      judge_response,  clear_spectrum, load_cross_spectrum,
-    to_lags,    judge_correlation,
+    /* The spectra */
+    load_frame,
+    to_spectrum,
+    average_spectra,
+    /* Reverberation */
+    clear_spectrum,
+    load_transfer_function,
+    to_lags,
+    sum_energies,
+    judge_response,
+    /* The spread of modes */
+    cut_out_response,
+    to_spectrum,
+    judge_spread,
+    /* The paper's correlation */
+    clear_spectrum,
+    load_cross_spectrum,
+    to_lags,
+    judge_correlation,
 };
 
 /* ---- The stream ---- */

@@ -1,0 +1,141 @@
+"""Each of the paper's tendencies, measured in the sound that comes out."""
+import numpy as np
+import pytest
+
+from support.listening import centroid_hz, frames, in_room, levels_db, on_input, sound
+from support.takes import write_wav
+
+LATE_EARLY_DB = {"bathroom": -10.5, "hall_ballroom": -7.1, "church": -4.3}
+DRY_ROOMS = ["bathroom_small", "living_room"]
+
+
+def play(folder, room, seconds, *flags, **values):
+    return in_room(folder, "room-adaptive", room, seconds, *flags, **values)
+
+
+@pytest.fixture(scope="module")
+def a_minute_in(tmp_path_factory):
+    takes = {}
+
+    def take(room):
+        if room not in takes:
+            takes[room] = play(tmp_path_factory.mktemp(room) / "take", room, 60)
+        return takes[room]
+    return take
+
+
+def pulse_period_s(take):
+    """The first strong peak of the envelope's autocorrelation, over the last 15 s."""
+    envelope = abs(frames(sound(take), take.rate // 100)).max(axis=1)[-1500:]
+    envelope -= envelope.mean()
+    likeness = np.correlate(envelope, envelope, "full")[len(envelope) - 1:][:200]
+    likeness /= likeness[0]
+    start = np.argmax(likeness < 0)
+    assert likeness[start:].max() > 0.6, "there is no steady pulse"
+    return (start + likeness[start:].argmax()) / 100
+
+
+def made_room(path, resonance_hz, colour_db=0):
+    """A short room with one resonance, and ripples of `colour_db` across its response."""
+    rate, size = 48000, 16384
+    times, frequencies = np.arange(size) / rate, np.fft.rfftfreq(size, 1 / rate)
+    response = np.random.default_rng(1).normal(size=size) * 10**(-3 * times / 0.4)
+    shape_db = colour_db * np.cos(2 * np.pi * (frequencies - resonance_hz) / 300)
+    shape_db += 18 * np.exp(-((frequencies - resonance_hz) / 25)**2)
+    shaped = np.fft.irfft(np.fft.rfft(np.roll(response, 1000)) * 10**(shape_db / 20))
+    return write_wav(path, shaped / abs(shaped).max())
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("room", [*LATE_EARLY_DB, *DRY_ROOMS])
+def test_after_a_minute_it_knows_how_reverberant_the_room_is(a_minute_in, room):
+    readings = a_minute_in(room).readings()
+    assert readings["room_known"][-1] == 1
+    if room in DRY_ROOMS:
+        assert readings["late_early_db"][-1] < -15
+    else:
+        assert readings["late_early_db"][-1] == pytest.approx(LATE_EARLY_DB[room], abs=3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise_db", [-70, -45])
+def test_it_still_knows_the_room_after_ten_minutes(tmp_path, noise_db):
+    take = play(tmp_path / "take", "bathroom", 600, "--record-from", 540, "--noise", noise_db)
+    assert take.readings()["late_early_db"] == pytest.approx(LATE_EARLY_DB["bathroom"], abs=3)
+
+
+@pytest.mark.long
+def test_the_pulse_slows_with_reverberation(a_minute_in):
+    periods = [pulse_period_s(a_minute_in(room))
+               for room in ("living_room", "bathroom", "hall_ballroom", "church")]
+    assert np.all(np.diff(periods) > 0.1)
+    assert periods[0] == pytest.approx(0.53, abs=0.03)
+
+
+@pytest.mark.long
+def test_reflected_the_pulse_quickens_with_reverberation(tmp_path):
+    dry, live = (pulse_period_s(play(tmp_path / room, room, 45, reverberation_mapping="reflected"))
+                 for room in ("living_room", "church"))
+    assert dry == pytest.approx(1.29, abs=0.05) and live < 0.7
+
+
+@pytest.mark.long
+def test_the_papers_estimator_drives_the_same_mapping(tmp_path):
+    readings = play(tmp_path / "take", "church", 30, estimator="paper").readings()
+    r = readings["reverberation"][-1]
+    assert 0.04 < r < 0.64
+    assert readings["delay_s"][-1] == pytest.approx((80000 * r + 20000) / 44100, rel=0.025)
+
+
+def test_the_papers_estimator_takes_a_steady_tone_for_a_hall(tmp_path):
+    tone = 0.1 * np.sin(0.5 * np.arange(20 * 8000))
+    readings = on_input(tmp_path / "take", "room-adaptive", tone, 8000, estimator="paper").readings()
+    assert readings["reverberation"][-1] > 0.4
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("estimator", ["whitened", "paper"])
+def test_the_level_follows_the_background_noise(tmp_path, estimator):
+    def level_db(noise_db, mapping):
+        take = play(tmp_path / f"{mapping}{noise_db}", "bathroom_small", 40, "--noise", noise_db,
+                    estimator=estimator, noise_mapping=mapping, reverberation_mapping="off")
+        return levels_db(take, 30, 10)[0]
+    assert level_db(-40, "proportional") - level_db(-70, "proportional") > 3
+    assert level_db(-40, "off") - level_db(-70, "off") == pytest.approx(0, abs=1.5)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("resonance_hz, brighter, darker", [(1200, "proportional", "reflected"),
+                                                            (300, "reflected", "proportional")])
+def test_brightness_follows_the_main_resonance(tmp_path, resonance_hz, brighter, darker):
+    room = made_room(tmp_path / "room.wav", resonance_hz)
+    centroids = [centroid_hz(play(tmp_path / mapping, room, 35, resonance_mapping=mapping,
+                                  modes_mapping="off"), 28) for mapping in (darker, "off", brighter)]
+    assert centroids[1] > 1.1 * centroids[0] and centroids[2] > 1.1 * centroids[1]
+
+
+@pytest.mark.long
+def test_brightness_follows_the_spread_of_modes(tmp_path):
+    def centroid(colour_db, mapping):
+        room = made_room(tmp_path / f"{colour_db}.wav", 600, colour_db)
+        return centroid_hz(play(tmp_path / f"{mapping}{colour_db}", room, 50, modes_mapping=mapping,
+                                resonance_mapping="off"), 40)
+    even, uneven = (centroid(colour, "proportional") / centroid(colour, "off") for colour in (0, 8))
+    assert uneven > 1.3 * even
+
+
+def test_with_every_mapping_off_it_pulses_as_it_is_told(tmp_path):
+    off = {f"{name}_mapping": "off" for name in ("reverberation", "noise", "resonance", "modes")}
+    take = play(tmp_path / "take", "bathroom_small", 25, "--rate", 44100, input_gain=6, delay=0.4,
+                cutoff=900, **off)
+    assert pulse_period_s(take) == pytest.approx(0.4, abs=0.02)
+    readings = take.readings()
+    assert [readings[name][-1] for name in ("cutoff_hz", "high_threshold", "high_pass_share")] \
+        == pytest.approx([900, 0.7, 0])
+
+
+def test_thresholds_are_shares_of_the_ceiling(tmp_path):
+    loud, quiet = (levels_db(play(tmp_path / str(ceiling), "bathroom_small", 15, "--noise",
+                                  ceiling - 60, input_gain=6, ceiling=ceiling), 10, 5)[0]
+                   for ceiling in (-6, -26))
+    assert loud - quiet == pytest.approx(20, abs=2)
