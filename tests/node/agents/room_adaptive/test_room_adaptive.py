@@ -94,13 +94,16 @@ def test_the_papers_estimator_takes_a_steady_tone_for_a_hall(tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("estimator", ["whitened", "paper"])
-def test_the_level_follows_the_background_noise(tmp_path, estimator):
+@pytest.mark.parametrize("estimator, least_rise_db", [
+    ("whitened", 4),
+    ("paper", 2),  # it takes the last pulse's echo for noise, so a quiet room already reads loud
+])
+def test_the_level_follows_the_background_noise(tmp_path, estimator, least_rise_db):
     def level_db(noise_db, mapping):
         take = play(tmp_path / f"{mapping}{noise_db}", "bathroom_small", 40, "--noise", noise_db,
                     estimator=estimator, noise_mapping=mapping, reverberation_mapping="off")
         return levels_db(take, 30, 10)[0]
-    assert level_db(-40, "proportional") - level_db(-70, "proportional") > 3
+    assert level_db(-40, "proportional") - level_db(-70, "proportional") > least_rise_db
     assert level_db(-40, "off") - level_db(-70, "off") == pytest.approx(0, abs=1.5)
 
 
