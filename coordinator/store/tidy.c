@@ -12,7 +12,8 @@ static const double USABLE_SHARE = 0.9; /* the rest takes the commits between tw
 
 enum {
     MAX_UNSUMMED_ROWS = 20000, /* every history query reads them all */
-    MAX_DELETIONS = 16,        /* in one call, so that acknowledgements keep flowing */
+    MAX_DELETED_ROWS = 10000,  /* in one call, roughly, so that acknowledgements keep flowing */
+    ROWS_PER_STATEMENT = 10,   /* what a statement costs by itself */
     BYTES_PER_EVENT = 2000,    /* of the cap: events may fill about a tenth of it */
 };
 
@@ -128,7 +129,8 @@ bool tidy(sqlite3 *db, Retention retention, double now, TidyTimes *times)
         return false;
     }
     int64_t deleted = 1;
-    for (int i = 0; deleted > 0 && i < MAX_DELETIONS; i++) {
+    for (int64_t work = 0; deleted > 0 && work < MAX_DELETED_ROWS;
+         work += deleted + ROWS_PER_STATEMENT) {
         deleted = is_crowded(db, cap_bytes)
                       ? make_room(db, cap_bytes, now)
                       : delete_rows(db, DELETE_SECONDS, now - retention.keep_seconds);

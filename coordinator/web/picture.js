@@ -1,0 +1,186 @@
+// A node's moving picture. For Squidback it is that of Elia and Overholt (2021): white bars from
+// below for each band's energy and black bars from above for its reduction, on a ground whose hue
+// is the pitch class of the loudest band and whose lightness is its octave. Any other agent leaves
+// a trail of its level in the colours of its tones.
+
+import { html } from "./dom.js";
+import { live, readingsOf } from "./live.js";
+
+const BAND_FLOOR_DB = -90, BAND_TOP_DB = -5, DEEPEST_REDUCTION_DB = -60;
+const LEVEL_FLOOR_DB = -70;
+const TRAIL_STEPS = 120, TRAIL_STEP_MS = 100;
+const PAINT_EVERY_MS = 30;
+/** The colour follows slowly, so that quick changes of tone never make a wall flash. */
+const BAR_EASE_MS = 120, COLOUR_EASE_MS = 700;
+
+/** @typedef {{hue: number, saturation: number, lightness: number}} Colour */
+
+/**
+ * @param {Figure | undefined} hz
+ * @returns {Colour}
+ */
+export function colourOf(hz) {
+  if (!hz || hz < 0) {
+    return { hue: 215, saturation: 10, lightness: 16 };
+  }
+  const octave = Math.log2(hz / 16.352); // C0
+  return { hue: 360 * (octave % 1), saturation: 38, lightness: 14 + 26 * share(octave, 1, 9) };
+}
+
+/** @param {Colour} colour */
+export function css({ hue, saturation, lightness }, lighter = 0) {
+  return `hsl(${hue.toFixed(0)} ${saturation.toFixed(0)}% ${(lightness + lighter).toFixed(1)}%)`;
+}
+
+/**
+ * How far `value` lies from `none` toward `all`: 0 to 1.
+ * @param {Figure | undefined} value
+ * @param {number} none
+ * @param {number} all
+ */
+export function share(value, none, all) {
+  return Math.min(Math.max(((value ?? none) - none) / (all - none), 0), 1);
+}
+
+/** @param {Figure} outputDb */
+export function loudness(outputDb) {
+  return share(outputDb, LEVEL_FLOOR_DB, 0);
+}
+
+/** @param {ShoalNode} node */
+export function hasBands(node) {
+  return ["band", "reduction"].every((name) =>
+    node.readings.some((reading) => reading.name === name && reading.values.length > 1));
+}
+
+/**
+ * @param {number[]} shown
+ * @param {number[]} wanted
+ * @param {number} step
+ */
+function ease(shown, wanted, step) {
+  return wanted.map((value, i) => (shown[i] ?? value) * (1 - step) + value * step);
+}
+
+/** @type {Set<Picture>} Only what is on the screen is painted. */
+const visible = new Set();
+
+export class Picture {
+  constructor() {
+    this.canvas = html("canvas", { "aria-hidden": "true" });
+    /** @type {ShoalNode | null} */
+    this.node = null;
+    /** @type {Colour | null} */
+    this.colour = null;
+    /** @type {number[]} */
+    this.bands = [];
+    /** @type {number[]} */
+    this.reductions = [];
+    /** @type {{level: number, colour: string}[]} */
+    this.trail = [];
+    this.sinceTrailStepMs = 0;
+    this.observer = new IntersectionObserver((entries) =>
+      entries[entries.length - 1].isIntersecting ? visible.add(this) : visible.delete(this));
+    this.observer.observe(this.canvas);
+  }
+
+  close() {
+    this.observer.disconnect();
+    visible.delete(this);
+  }
+
+  /** @param {number} elapsedMs */
+  paint(elapsedMs) {
+    const { canvas, node } = this;
+    const width = Math.round(canvas.clientWidth * devicePixelRatio);
+    const height = Math.round(canvas.clientHeight * devicePixelRatio);
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+    }
+    const pen = canvas.getContext("2d");
+    pen?.clearRect(0, 0, width, height);
+    if (pen && node?.state === "playing") {
+      hasBands(node) ? this.paintBands(pen, node, elapsedMs) : this.paintTrail(pen, node, elapsedMs);
+    }
+  }
+
+  /**
+   * Moves toward a tone's colour, the short way round the circle of hues.
+   * @param {Figure | undefined} hz
+   * @param {number} elapsedMs
+   */
+  easeColour(hz, elapsedMs) {
+    const to = colourOf(hz), from = this.colour ?? to;
+    const turn = hz ? ((to.hue - from.hue + 540) % 360) - 180 : 0;
+    const [hue, saturation, lightness] = ease([from.hue, from.saturation, from.lightness],
+      [from.hue + turn, to.saturation, to.lightness], 1 - Math.exp(-elapsedMs / COLOUR_EASE_MS));
+    this.colour = { hue: (hue + 360) % 360, saturation, lightness };
+    return this.colour;
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {ShoalNode} node
+   * @param {number} elapsedMs
+   */
+  paintBands(pen, node, elapsedMs) {
+    const { width, height } = this.canvas;
+    const values = Object.fromEntries(readingsOf(node).map(({ name, values }) => [name, values]));
+    const step = 1 - Math.exp(-elapsedMs / BAR_EASE_MS);
+    this.bands = ease(this.bands,
+      values.band.map((db) => share(db, BAND_FLOOR_DB, BAND_TOP_DB) ** 1.5), step);
+    this.reductions = ease(this.reductions,
+      values.reduction.map((db) => share(db, 0, DEEPEST_REDUCTION_DB)), step);
+
+    pen.fillStyle = css(this.easeColour(values.loudest_hz?.[0] ?? node.tone_hz, elapsedMs));
+    pen.fillRect(0, 0, width, height);
+    const edge = (/** @type {number} */ band) => Math.round(band * width / this.bands.length);
+    const gap = Math.max(1, Math.round(width / 500));
+    pen.fillStyle = "rgb(0 0 0 / 80%)";
+    this.reductions.forEach((depth, i) =>
+      pen.fillRect(edge(i), 0, edge(i + 1) - edge(i) - gap, depth * height));
+    pen.fillStyle = "rgb(255 255 255 / 72%)";
+    this.bands.forEach((level, i) =>
+      pen.fillRect(edge(i), height, edge(i + 1) - edge(i) - gap, -level * height));
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {ShoalNode} node
+   * @param {number} elapsedMs
+   */
+  paintTrail(pen, node, elapsedMs) {
+    const { width, height } = this.canvas;
+    const meters = live.frames.get(node.id) ?? node;
+    const colour = this.easeColour(meters.tone_hz, elapsedMs);
+    this.sinceTrailStepMs += elapsedMs;
+    for (; this.sinceTrailStepMs >= TRAIL_STEP_MS; this.sinceTrailStepMs -= TRAIL_STEP_MS) {
+      this.trail.unshift({ level: loudness(meters.output_db) ** 1.5, colour: css(colour, 12) });
+    }
+    this.trail.splice(TRAIL_STEPS + 1);
+
+    pen.fillStyle = css({ ...colour, lightness: colour.lightness * 0.45 });
+    pen.fillRect(0, 0, width, height);
+    const stride = width / TRAIL_STEPS, slide = this.sinceTrailStepMs / TRAIL_STEP_MS;
+    this.trail.forEach(({ level, colour }, age) => {
+      pen.fillStyle = colour;
+      pen.fillRect(Math.floor(width - (age + slide) * stride), height, Math.ceil(stride) + 1,
+        -level * height * 0.7);
+    });
+  }
+}
+
+let paintedAt = 0;
+
+/** @param {number} time */
+function paintAll(time) {
+  if (time - paintedAt >= PAINT_EVERY_MS) {
+    if (!live.droppedAt) {
+      visible.forEach((picture) => picture.paint(Math.min(time - paintedAt, 1000)));
+    }
+    paintedAt = time;
+  }
+  requestAnimationFrame(paintAll);
+}
+
+requestAnimationFrame(paintAll);
