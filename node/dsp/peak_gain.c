@@ -39,6 +39,16 @@ void peak_gain_clear(PeakGain *unit)
     peak_envelope_start(&unit->peaks, unit->rate_hz);
 }
 
+SHOAL_KERNEL static void follow(PeakEnvelope *peaks, const float *samples, float *envelope,
+                                size_t count)
+{
+    PeakEnvelope copy = *peaks;
+    for (size_t i = 0; i < count; i++) {
+        envelope[i] = (float)peak_envelope_tick(&copy, samples[i]);
+    }
+    *peaks = copy;
+}
+
 SHOAL_KERNEL static void divide(PeakGainConfig config, float *samples, const float *envelope,
                                 size_t count)
 {
@@ -55,9 +65,7 @@ void peak_gain_process(PeakGain *unit, float *samples, size_t count)
         size_t length = min_size(CHUNK, count - done);
         float *chunk = samples + done;
         float envelope[CHUNK];
-        for (size_t i = 0; i < length; i++) {
-            envelope[i] = (float)peak_envelope_tick(&unit->peaks, chunk[i]);
-        }
+        follow(&unit->peaks, chunk, envelope, length);
         delay_line_write_block(&unit->line, chunk, length);
         delay_line_read_block(&unit->line, unit->lookahead, chunk, length);
         divide(unit->config, chunk, envelope, length);

@@ -16,25 +16,30 @@ void band_pass_start(BandPass *filter, bool listing, double rate_hz)
 
 SHOAL_KERNEL void band_pass_steer(BandPass *filter, size_t count)
 {
-    double centre[SPAN];
-    double width[SPAN];
-    double highest_hz = 0.45 * filter->rate_hz;
+    float centre[SPAN];
+    float width[SPAN];
+    OnePole centre_glide = filter->centre_glide;
+    OnePole width_glide = filter->width_glide;
     for (size_t i = 0; i < count; i++) {
-        centre[i] = one_pole_low(&filter->centre_glide, filter->centre_hz[i]);
-        width[i] = one_pole_low(&filter->width_glide, filter->width_hz[i]);
+        centre[i] = (float)one_pole_low(&centre_glide, filter->centre_hz[i]);
+        width[i] = (float)one_pole_low(&width_glide, filter->width_hz[i]);
     }
+    filter->centre_glide = centre_glide;
+    filter->width_glide = width_glide;
+
+    float highest_hz = (float)(0.45 * filter->rate_hz);
     for (size_t i = 0; i < count; i++) {
-        centre[i] = clamp(centre[i], 20, highest_hz);
-        width[i] = clamp(width[i], 1, highest_hz);
+        centre[i] = clampf(centre[i], 20, highest_hz);
+        width[i] = clampf(width[i], 1, highest_hz);
     }
     /* The listing has Q upside down, so that a wider band rings longer. */
-    const double *above = filter->listing ? centre : width;
-    const double *below = filter->listing ? width : centre;
+    const float *above = filter->listing ? centre : width;
+    const float *below = filter->listing ? width : centre;
     double radians_per_hz = M_PI / filter->rate_hz;
     for (size_t i = 0; i < count; i++) {
-        double gain = quick_tan(radians_per_hz * centre[i]);
+        float gain = (float)quick_tan(radians_per_hz * centre[i]);
         filter->gain[i] = gain;
-        filter->damping[i] = clamp(above[i] / below[i], 0.01, 100);
+        filter->damping[i] = clampf(above[i] / below[i], 0.01F, 100);
         filter->scale[i] = 1 / (1 + gain * (filter->damping[i] + gain));
     }
 }

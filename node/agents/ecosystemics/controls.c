@@ -1,4 +1,7 @@
+/* Loops here work on local copies of their units, which the compiler can keep in registers. */
 #include "node/agents/ecosystemics/controls.h"
+
+#include <string.h>
 
 #include "node/dsp/simd.h"
 
@@ -67,7 +70,7 @@ void controls_clear(Controls *controls)
 
     Sensitivity *sensitivity = &controls->sensitivity;
     sensitivity->envelope.value = sensitivity->smoothing.state = 0;
-    sensitivity->mic3 = sensitivity->mic4 = sensitivity->difference = (Hold){0};
+    sensitivity->peaks = (Peaks){0};
     comb_clear(&sensitivity->pile);
     comb_clear(&sensitivity->earlier);
 
@@ -85,30 +88,30 @@ void controls_clear(Controls *controls)
     comb_clear(&controls->late_main.to_half);
     delay_line_clear(&controls->grain_echo.line);
     controls->last_grains = 0;
-    controls->scan = controls->triangle1 = controls->triangle2 = controls->triangle3 =
-        (Triangle){0};
+    controls->clocks = (Clocks){0};
 }
 
 /* A window takes its length as it opens. */
-static inline double hold_tick(Hold *hold, double in, double window_s, double rate_hz)
+static inline double peaks_tick(Peaks *peaks, double mic3, double mic4, double loudness,
+                                double rate_hz)
 {
-    double magnitude = fabs(in);
-    if (hold->elapsed >= hold->window - 1) {
-        *hold = (Hold){.window = fmin(window_s, LONGEST_HOLD_S) * rate_hz, .held = hold->largest};
+    if (__builtin_expect(peaks->left <= 1, false)) {
+        *peaks = (Peaks){.left = clamp(6 + 6 * loudness, 0, LONGEST_HOLD_S) * rate_hz,
+                         .gap = fabs(peaks->peak3 - peaks->peak4),
+                         .held_gap = peaks->gap};
     }
-    hold->largest = magnitude > hold->largest ? magnitude : hold->largest;
-    hold->elapsed++;
-    return hold->held;
+    peaks->peak3 = mic3 > peaks->peak3 ? mic3 : peaks->peak3;
+    peaks->peak4 = mic4 > peaks->peak4 ? mic4 : peaks->peak4;
+    peaks->left--;
+    return peaks->held_gap;
 }
 
+/* Takes the microphones' magnitudes. */
 static inline double sensitivity_tick(Sensitivity *unit, double mic3, double mic4, double rate_hz)
 {
-    double loudness = comb_tick(&unit->pile, lag_tick(&unit->envelope, fabs(mic3) + fabs(mic4)));
-    double window_s = 6 + 6 * loudness;
-    double gap = hold_tick(&unit->mic3, mic3, window_s, rate_hz) -
-                 hold_tick(&unit->mic4, mic4, window_s, rate_hz);
-    double widest = hold_tick(&unit->difference, gap, window_s, rate_hz);
-    return one_pole_low(&unit->smoothing, (widest + comb_tick(&unit->earlier, widest)) / 2);
+    double loudness = comb_tick(&unit->pile, lag_tick(&unit->envelope, mic3 + mic4));
+    double gap = peaks_tick(&unit->peaks, mic3, mic4, loudness, rate_hz);
+    return one_pole_low(&unit->smoothing, (gap + comb_tick(&unit->earlier, gap)) / 2);
 }
 
 static inline double balance_tick(Balance *balance, double in)
@@ -144,30 +147,44 @@ static void place_crossover(Controls *controls, double diff_hl)
 SHOAL_KERNEL static void hear_room(Controls *restrict controls, Signals *restrict signals,
                                    size_t count)
 {
+    double room[SPAN];
+    double *sens = signals->control[SENS];
+    SmoothGain gain = controls->gain_1a;
+    Sensitivity sensitivity = controls->sensitivity;
     for (size_t i = 0; i < count; i++) {
-        double gain = smooth_gain_tick(&controls->gain_1a);
-        double mic3 = gain * signals->mic[2][i];
-        double mic4 = gain * signals->mic[3][i];
-        double room = mic3 + mic4;
-        double sens = sensitivity_tick(&controls->sensitivity, mic3, mic4, controls->rate_hz);
-        double *follow = controls->followers.in[i];
-        follow[BALANCE] = balance_tick(&controls->balance, room) * (1 - sens);
-        follow[LOUDNESS] = fabs(room);
-        follow[EXTERNAL] = fabs(room * sens);
-        signals->control[SENS][i] = sens;
+        double level = smooth_gain_tick(&gain);
+        double mic3 = level * signals->mic[2][i];
+        double mic4 = level * signals->mic[3][i];
+        room[i] = mic3 + mic4;
+        sens[i] = sensitivity_tick(&sensitivity, fabs(mic3), fabs(mic4), controls->rate_hz);
     }
+    controls->gain_1a = gain;
+    controls->sensitivity = sensitivity;
+
+    Balance balance = controls->balance;
+    for (size_t i = 0; i < count; i++) {
+        double *follow = controls->followers.in[i];
+        follow[BALANCE] = balance_tick(&balance, room[i]) * (1 - sens[i]);
+        follow[LOUDNESS] = fabs(room[i]);
+        follow[EXTERNAL] = fabs(room[i] * sens[i]);
+    }
+    controls->balance = balance;
 }
 
 /* Flow 1b, up to its followers: microphones 1 and 2 watch their own level. */
 SHOAL_KERNEL static void hear_larsen(Controls *restrict controls, const Signals *restrict signals,
                                      size_t count)
 {
+    SmoothGain gain = controls->gain_1b;
+    MicrophoneBand bands[2] = {controls->bands[0], controls->bands[1]};
     for (size_t i = 0; i < count; i++) {
-        double gain = smooth_gain_tick(&controls->gain_1b);
+        double level = smooth_gain_tick(&gain);
         double *follow = controls->followers.in[i];
-        follow[MIC1] = fabs(microphone_band_tick(&controls->bands[0], gain * signals->mic[0][i]));
-        follow[MIC2] = fabs(microphone_band_tick(&controls->bands[1], gain * signals->mic[1][i]));
+        follow[MIC1] = fabs(microphone_band_tick(&bands[0], level * signals->mic[0][i]));
+        follow[MIC2] = fabs(microphone_band_tick(&bands[1], level * signals->mic[1][i]));
     }
+    controls->gain_1b = gain;
+    memcpy(controls->bands, bands, sizeof bands);
 }
 
 void controls_hear_grains(Controls *controls, const Signals *signals, Span span)
@@ -207,13 +224,23 @@ SHOAL_KERNEL static void map_levels(const Controls *restrict controls, Signals *
     }
 }
 
-static void lateness_process(Lateness *restrict lateness, const double *in, double *restrict third,
-                             double *restrict half, size_t count)
+/* A span through a comb that has no feedback. */
+static void delay_span(Comb *comb, const double *in, double *out, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        third[i] = comb_tick(&lateness->to_third, in[i]);
-        half[i] = comb_tick(&lateness->to_half, third[i]);
+    for (size_t done = 0; done < count;) {
+        size_t run = min_size(count - done, comb->delay - comb->place);
+        memcpy(out + done, comb->cells + comb->place, run * sizeof *out);
+        memcpy(comb->cells + comb->place, in + done, run * sizeof *in);
+        comb->place = comb->place + run < comb->delay ? comb->place + run : 0;
+        done += run;
     }
+}
+
+static void lateness_process(Lateness *lateness, const double *in, double *third, double *half,
+                             size_t count)
+{
+    delay_span(&lateness->to_third, in, third, count);
+    delay_span(&lateness->to_half, third, half, count);
 }
 
 SHOAL_KERNEL static void oscillate(Controls *restrict controls, Signals *restrict signals,
@@ -221,17 +248,19 @@ SHOAL_KERNEL static void oscillate(Controls *restrict controls, Signals *restric
 {
     double(*control)[SPAN] = signals->control;
     double once_in_var1 = 1 / (controls->params->var1 * controls->rate_hz);
+    Clocks clocks = controls->clocks;
     double var1_hz = controls->params->var1 / controls->rate_hz;
     for (size_t i = 0; i < count; i++) {
-        double scan = triangle_tick(&controls->scan, once_in_var1 / 2);
+        double scan = triangle_tick(&clocks.scan, once_in_var1 / 2);
         control[TIME_INDEX1][i] = (scan - 2) / 2;
         control[TIME_INDEX2][i] = (scan + 1) / 2;
         control[TRIANGLE1][i] =
-            triangle_tick(&controls->triangle1, once_in_var1 / 6) * control[MEM_WRITE_LEV][i];
+            triangle_tick(&clocks.triangle1, once_in_var1 / 6) * control[MEM_WRITE_LEV][i];
         control[TRIANGLE2][i] =
-            triangle_tick(&controls->triangle2, var1_hz * (1 - control[CNTRL_MAIN][i]));
-        control[TRIANGLE3][i] = triangle_tick(&controls->triangle3, once_in_var1);
+            triangle_tick(&clocks.triangle2, var1_hz * (1 - control[CNTRL_MAIN][i]));
+        control[TRIANGLE3][i] = triangle_tick(&clocks.triangle3, once_in_var1);
     }
+    controls->clocks = clocks;
 }
 
 void controls_process(Controls *controls, Signals *signals, Span span)

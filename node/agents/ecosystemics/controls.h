@@ -5,17 +5,20 @@
 #include "node/dsp/delay_line.h"
 #include "node/dsp/triangle.h"
 
-/* Gives the largest magnitude of the window before the present one. */
+/* The score's three "local max" units. They share one window, so each of them gives the largest
+ * magnitude of the window before: of microphone 3, of microphone 4, and of the gap between those.
+ */
 typedef struct {
-    double elapsed, window; /* samples */
-    double largest, held;
-} Hold;
+    double left; /* samples of this window */
+    double peak3, peak4;
+    double gap, held_gap;
+} Peaks;
 
 /* How differently microphones 3 and 4 hear the room: "sensitivity to external conditions". */
 typedef struct {
     Lag envelope;
     Comb pile;
-    Hold mic3, mic4, difference;
+    Peaks peaks;
     Comb earlier;
     OnePole smoothing;
 } Sensitivity;
@@ -40,6 +43,10 @@ typedef struct {
 } SlowComb;
 
 typedef struct {
+    Triangle scan, triangle1, triangle2, triangle3;
+} Clocks;
+
+typedef struct {
     const EcosystemicsParams *params;
     double rate_hz;
     SmoothGain gain_1a, gain_1b;
@@ -50,7 +57,7 @@ typedef struct {
     Lateness late_write, late_main;
     SlowComb grain_echo;
     float last_grains;
-    Triangle scan, triangle1, triangle2, triangle3;
+    Clocks clocks;
 } Controls;
 
 void controls_init(Controls *controls, const EcosystemicsParams *params, double rate_hz);

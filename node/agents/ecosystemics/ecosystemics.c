@@ -53,7 +53,7 @@ static const Reading READINGS[CONTROL_COUNT] = {
 /* The score leaves its four gains to the performer's sound check. This is that check, for a loop at
  * the agent's working point and a ceiling of full scale; the gain parameters trim it. */
 static const Gains SOUND_CHECK = {
-    .flow_1a = -22, .flow_1b = -38, .flow_2a = -12, .flow_3 = 12, .limit = -1.5};
+    .flow_1a = -20, .flow_1b = -38, .flow_2a = -12, .flow_3 = 12, .limit = -1.5};
 
 /* A lone microphone stands in for the fourth by being heard again this much later, as if beside a
  * wall. Some tones then swell and others cancel, as they do between two places in a room. */

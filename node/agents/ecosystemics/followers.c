@@ -9,6 +9,10 @@
 
 static const double COMB_S = 0.01;
 
+/* Half of a frame: one AVX2 register. */
+typedef double HalfFrame
+    __attribute__((vector_size(sizeof(FollowerFrame) / 2), aligned(8), may_alias));
+
 void followers_init(Followers *bank, const FollowerConfig *configs, size_t count, double rate_hz)
 {
     *bank = (Followers){.delay = delay_samples(COMB_S, rate_hz)};
@@ -38,21 +42,23 @@ void followers_clear(Followers *bank)
 
 SHOAL_KERNEL void followers_take(Followers *restrict bank, size_t count)
 {
+    const HalfFrame *share = (const HalfFrame *)bank->share;
+    HalfFrame states[ONE_POLE_MAX_ORDER][2];
+    memcpy(states, bank->stages, sizeof states);
     size_t place = bank->place;
     for (size_t i = 0; i < count; i++) {
-        const double *restrict piled = bank->comb[place];
-#pragma GCC unroll 1
-        for (size_t lane = 0; lane < FOLLOWER_LANES; lane++) {
-            double level = piled[lane];
+        for (size_t half = 0; half < 2; half++) {
+            HalfFrame level = ((const HalfFrame *)bank->comb[place])[half];
             for (size_t stage = 0; stage < ONE_POLE_MAX_ORDER; stage++) {
-                double step = bank->share[lane] * (level - bank->stages[stage][lane]);
-                level = bank->stages[stage][lane] + step;
-                bank->stages[stage][lane] = level + step;
+                HalfFrame step = share[half] * (level - states[stage][half]);
+                level = states[stage][half] + step;
+                states[stage][half] = level + step;
             }
-            bank->out[i][lane] = level;
+            ((HalfFrame *)bank->out[i])[half] = level;
         }
         place = place + 1 < bank->delay ? place + 1 : 0;
     }
+    memcpy(bank->stages, states, sizeof states);
 }
 
 SHOAL_KERNEL void followers_give(Followers *restrict bank, size_t count)

@@ -3,12 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "node/agents/ecosystemics/sampler.h"
 #include "node/dsp/approximate.h"
 #include "node/dsp/random.h"
 #include "node/dsp/simd.h"
-
-enum { TAPS = 4 };
 
 /* What steers a granulator. */
 typedef struct {
@@ -47,7 +44,7 @@ void grains_clear(Grains *grains)
     for (size_t i = 0; i < COUNT_OF(WIRING); i++) {
         /* In the listing both share one noise, so they jitter in step. */
         uint32_t noise = grains->listing ? 0 : (uint32_t)random_bits(&random);
-        grains->granulators[i] = (Granulator){.noise = noise, .due = true};
+        grains->granulators[i] = (Granulator){.clock = {.noise = noise, .phase = 1}};
     }
 }
 
@@ -79,44 +76,48 @@ static Grain make_grain(const Grains *grains, const Wiring *wiring, const Signal
         .step = (float)(1 / length),
         .seam = (int)((grains->length - (size_t)first % grains->length) % grains->length),
         .delay = delay,
-        .weights = lagrange_weights((float)(first - floor(first))) / (grains->listing ? 8.0F : 1),
+        .weights = lagrange_weights((float)(first - floor(first))),
+        .level = grains->listing ? 1 / 8.0F : 1,
     };
+}
+
+static double clock_step(const Grains *grains, double sparseness)
+{
+    return pow(50, 1 - 2 * sparseness) / grains->rate_hz;
 }
 
 /* Grains last 80 ms at most and start 20 ms apart at least, so the next voice is always free. */
 static void start_grains(const Grains *grains, Granulator *granulator, const Wiring *wiring,
                          const Signals *signals, Span span)
 {
+    const double *sparseness = signals->control[wiring->sparseness];
+    GrainClock clock = granulator->clock;
     /* The listing sets its clock only as a grain starts, and so can miss the next 50 s. */
-    bool follows = !grains->listing && span.start % SPAN == 0;
+    if (!grains->listing && span.start % SPAN == 0) {
+        clock.step = clock_step(grains, sparseness[0]);
+    }
     for (size_t i = 0; i < span.count; i++) {
-        granulator->noise = 1103515245U * granulator->noise + 12345;
-        if (granulator->due || (follows && i == 0)) {
-            double sparseness = signals->control[wiring->sparseness][i];
-            granulator->step = pow(50, 1 - 2 * sparseness) / grains->rate_hz;
-        }
-        if (granulator->due) {
-            double noise = (int32_t)granulator->noise / (double)INT32_MAX;
+        clock.noise = 1103515245U * clock.noise + 12345;
+        if (__builtin_expect(clock.phase >= 1, false)) {
+            double noise = (int32_t)clock.noise / (double)INT32_MAX;
             granulator->turn = (granulator->turn + 1) % GRAIN_VOICES;
             granulator->voices[granulator->turn] =
                 make_grain(grains, wiring, signals, span, i, noise);
-            granulator->due = false;
+            clock.step = clock_step(grains, sparseness[i]);
+            clock.phase -= 1;
         }
-        granulator->phase += granulator->step;
-        if (granulator->phase >= 1) {
-            granulator->phase -= 1;
-            granulator->due = true;
-        }
+        clock.phase += clock.step;
     }
+    granulator->clock = clock;
 }
 
 SHOAL_KERNEL static void add_grain(Grain grain, float (*cells)[SPAN], float *restrict out,
                                    int count)
 {
     for (int i = 0; i < count; i++) {
-        float sample = grain.weights[0] * cells[0][i] + grain.weights[1] * cells[1][i] +
-                       grain.weights[2] * cells[2][i] + grain.weights[3] * cells[3][i];
-        out[i] += sample * hann_window((float)(grain.age + i + 1) * grain.step);
+        float sample = grain.weights.of[0] * cells[0][i] + grain.weights.of[1] * cells[1][i] +
+                       grain.weights.of[2] * cells[2][i] + grain.weights.of[3] * cells[3][i];
+        out[i] += grain.level * sample * hann_window((float)(grain.age + i + 1) * grain.step);
     }
 }
 
@@ -129,7 +130,7 @@ static void cut_seam(Grain grain, float (*cells)[SPAN], float *out, int count)
         for (int tap = 0; tap < TAPS; tap++) {
             if ((i + tap - 1 < seam) != (i < seam)) {
                 float window = hann_window((float)(grain.age + i + 1) * grain.step);
-                out[i] -= grain.weights[tap] * cells[tap][i] * window;
+                out[i] -= grain.level * grain.weights.of[tap] * cells[tap][i] * window;
             }
         }
     }

@@ -1,9 +1,8 @@
 /* Signal flow 2b of the score: two granulators scatter short pieces of the recording. */
 #pragma once
 
-#include "node/agents/ecosystemics/score.h"
+#include "node/agents/ecosystemics/sampler.h"
 #include "node/dsp/delay_line.h"
-#include "node/dsp/quad.h"
 
 enum { GRAIN_VOICES = 10 };
 
@@ -13,13 +12,17 @@ typedef struct {
     float step;      /* of its window's phase, each sample */
     int seam;        /* its age as it passes from the end of the loop to the start */
     size_t delay;
-    Quad weights;
+    Weights weights;
+    float level;
 } Grain;
 
 typedef struct {
     uint32_t noise;
-    double phase, step; /* of the clock that starts grains */
-    bool due;
+    double phase, step; /* a grain starts when the phase reaches 1 */
+} GrainClock;
+
+typedef struct {
+    GrainClock clock;
     size_t turn;
     Grain voices[GRAIN_VOICES];
 } Granulator;

@@ -11,6 +11,7 @@ enum { BLANK_CELLS = 4 };
 
 static const double FADE_S = 200 / 44100.0;
 static const double SMALLEST_CHUNK = 0.01;
+static const double FASTEST_RATIO = 80; /* what the highest var2 can ask for */
 
 void tape_init(Tape *tape, size_t length)
 {
@@ -37,14 +38,34 @@ static inline double wrap(double position, double end)
     return position - end * floor(position / end);
 }
 
-/* The score's way: it loops its chunk, or as much of it as has been recorded. A chunk that shrinks
- * past the head leaves it room to fade out, and one that grows waits for a fade to finish. */
+/* Most spans stay clear of the chunk's ends, and then the head simply moves on. */
+static inline bool cruise(Sampler *restrict sampler, Span span, double *restrict positions,
+                          const double *restrict ends)
+{
+    double position = sampler->position;
+    for (size_t i = 0; i < span.count; i++) {
+        positions[i] = position += sampler->ratio[i];
+    }
+    double margin = sampler->fade + FASTEST_RATIO;
+    int64_t near_an_end = sampler->position + margin > sampler->end;
+    for (size_t i = 0; i < span.count; i++) {
+        near_an_end |= (positions[i] < 0) | (positions[i] + margin > ends[i]) ? 1 : 0;
+    }
+    if (near_an_end) {
+        return false;
+    }
+    sampler->position = position;
+    sampler->end = ends[span.count - 1];
+    return true;
+}
+
+/* The score's way: it always loops. A chunk that shrinks past the head leaves it room to fade out,
+ * and one that grows waits for a fade to finish. */
 static inline void loop_always(Sampler *restrict sampler, Span span, double *restrict positions,
                                double *restrict ends)
 {
-    double recorded = (double)span.start;
     for (size_t i = 0; i < span.count; i++) {
-        double wanted = ++recorded < ends[i] ? recorded : ends[i];
+        double wanted = ends[i];
         double soonest = sampler->position + sampler->fade;
         if (sampler->end > soonest) {
             sampler->end = wanted > soonest ? wanted : soonest;
@@ -77,6 +98,25 @@ static inline void loop_behind_recording(Sampler *restrict sampler, const Tape *
     }
 }
 
+/* Works out the cells to read, and the fades. */
+static inline void place_head(Sampler *restrict sampler, const Tape *tape, Span span,
+                              const double *positions, const double *ends)
+{
+    float slope = (float)(1 / sampler->fade);
+    int32_t place = (int32_t)(span.start % tape->length);
+    int32_t meets = place + span.count > tape->length;
+    for (size_t i = 0; i < span.count; i++) {
+        double left = ends[i] - positions[i];
+        float gain = slope * (float)(positions[i] < left ? positions[i] : left);
+        int32_t cell = (int32_t)positions[i];
+        sampler->cell[i] = cell;
+        sampler->fraction[i] = (float)(positions[i] - cell);
+        sampler->gain[i] = gain < 1 ? gain : 1;
+        meets |= (uint32_t)(cell + TAPS - place) < SPAN + 2 * TAPS;
+    }
+    sampler->meets_recording = meets;
+}
+
 SHOAL_KERNEL void sampler_steer(Sampler *restrict sampler, const Tape *tape, Span span)
 {
     double positions[SPAN];
@@ -87,14 +127,33 @@ SHOAL_KERNEL void sampler_steer(Sampler *restrict sampler, const Tape *tape, Spa
     if (sampler->listing) {
         loop_behind_recording(sampler, tape, span, positions, ends);
     } else {
-        loop_always(sampler, span, positions, ends);
+        /* On the first round, a chunk holds only what has been recorded. */
+        int before = (int)(span.start < tape->length ? span.start : tape->length);
+        for (int i = 0; i < (int)span.count; i++) {
+            double recorded = before + i + 1;
+            ends[i] = recorded < ends[i] ? recorded : ends[i];
+        }
+        if (!cruise(sampler, span, positions, ends)) {
+            loop_always(sampler, span, positions, ends);
+        }
     }
-    double slope = 1 / sampler->fade;
-    for (size_t i = 0; i < span.count; i++) {
-        double left = ends[i] - positions[i];
-        double gain = slope * (positions[i] < left ? positions[i] : left);
-        sampler->cell[i] = (int32_t)positions[i];
-        sampler->fraction[i] = (float)(positions[i] - sampler->cell[i]);
-        sampler->gain[i] = (float)(gain < 1 ? gain : 1);
+    place_head(sampler, tape, span, positions, ends);
+    /* The other heads are steered while these cells arrive from memory. */
+    for (size_t i = 0; i < span.count; i += 8) {
+        __builtin_prefetch(&tape->cells[sampler->cell[i]]);
+    }
+}
+
+SHOAL_KERNEL void sampler_read(const Sampler *restrict sampler, const Tape *tape,
+                               float *restrict out, size_t from, size_t to)
+{
+    float cells[SPAN][TAPS];
+    for (size_t i = from; i < to; i++) {
+        memcpy(cells[i], &tape->cells[sampler->cell[i]], sizeof cells[i]);
+    }
+    for (size_t i = from; i < to; i++) {
+        Weights weights = lagrange_weights(sampler->fraction[i]);
+        out[i] = sampler->gain[i] * (weights.of[0] * cells[i][0] + weights.of[1] * cells[i][1] +
+                                     weights.of[2] * cells[i][2] + weights.of[3] * cells[i][3]);
     }
 }

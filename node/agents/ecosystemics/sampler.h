@@ -3,7 +3,6 @@
 #pragma once
 
 #include "node/agents/ecosystemics/score.h"
-#include "node/dsp/quad.h"
 
 typedef struct {
     float *cells; /* one blank cell, the loop, and three more blanks */
@@ -19,15 +18,20 @@ SHOAL_REALTIME static inline void tape_write(Tape *tape, size_t place, float sam
     tape->cells[place + 1] = sample;
 }
 
+enum { TAPS = 4 };
+
+typedef struct {
+    float of[TAPS];
+} Weights;
+
 /* Four-point Lagrange interpolation: the weights of the cells before, at and after a position that
  * lies `fraction` past a cell. */
-SHOAL_REALTIME static inline Quad lagrange_weights(float fraction)
+SHOAL_REALTIME static inline Weights lagrange_weights(float fraction)
 {
-    const Quad constant = {0, 1, 0, 0};
-    const Quad linear = {-1 / 3.0F, -0.5F, 1, -1 / 6.0F};
-    const Quad square = {0.5F, -1, 0.5F, 0};
-    const Quad cube = {-1 / 6.0F, 0.5F, -0.5F, 1 / 6.0F};
-    return constant + fraction * (linear + fraction * (square + fraction * cube));
+    float inner = fraction * (fraction - 1) * (1 / 6.0F);
+    float outer = (fraction + 1) * (fraction - 2) * 0.5F;
+    return (Weights){{inner * (2 - fraction), outer * (fraction - 1), -outer * fraction,
+                      inner * (fraction + 1)}};
 }
 
 typedef struct {
@@ -40,6 +44,7 @@ typedef struct {
     double ratio[SPAN]; /* its speed; backwards when negative */
 
     /* ...and sampler_steer() works out these. */
+    bool meets_recording; /* it may read a cell that this span records */
     int32_t cell[SPAN];
     float fraction[SPAN], gain[SPAN];
 } Sampler;
@@ -47,10 +52,6 @@ typedef struct {
 SHOAL_REALTIME void sampler_start(Sampler *sampler, bool listing, double rate_hz);
 SHOAL_REALTIME void sampler_steer(Sampler *sampler, const Tape *tape, Span span);
 
-/* Sample `i` of the span that was steered, from the tape as it is now. */
-SHOAL_REALTIME static inline float sampler_read(const Sampler *sampler, const Tape *tape, size_t i)
-{
-    Quad cells = *(const QuadAt *)&tape->cells[sampler->cell[i]];
-    Quad parts = cells * lagrange_weights(sampler->fraction[i]);
-    return sampler->gain[i] * ((parts[0] + parts[2]) + (parts[1] + parts[3]));
-}
+/* Fills out[from] up to out[to] for the span that was steered, from the tape as it is now. */
+SHOAL_REALTIME void sampler_read(const Sampler *sampler, const Tape *tape, float *out, size_t from,
+                                 size_t to);

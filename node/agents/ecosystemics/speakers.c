@@ -64,9 +64,11 @@ SHOAL_KERNEL static void mix_front(Speakers *restrict speakers, Signals *restric
     float gain[SPAN];
     echo_process(&speakers->sig5, sound[SIG5], late5, count);
     echo_process(&speakers->sig6, sound[SIG6], late6, count);
+    SmoothGain gain_3 = speakers->gain_3;
     for (size_t i = 0; i < count; i++) {
-        gain[i] = (float)smooth_gain_tick(&speakers->gain_3);
+        gain[i] = (float)smooth_gain_tick(&gain_3);
     }
+    speakers->gain_3 = gain_3;
     /* sig5 and sig6 trade sides with their echoes. The listing leaves sig6 still. */
     float sway6 = speakers->listing ? 0 : 1;
     for (size_t i = 0; i < count; i++) {
