@@ -61,7 +61,8 @@ void controls_set_clock(Node *node)
 {
     const NodeConfig *config = node->config;
     const Param *clock = params_find(config->engine.agent->params, PATCH_CLOCK_PARAM);
-    if (clock && !settings_has(config->settings, "node", PATCH_CLOCK_PARAM)) {
+    if (config->engine.patch && clock &&
+        !settings_has(config->settings, "node", PATCH_CLOCK_PARAM)) {
         player_set(node->player, clock, schedule_hour());
     }
 }

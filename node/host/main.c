@@ -67,7 +67,8 @@ static int act(const Options *options)
     case ACTION_MAKE_KEY:
         return make_key(options->action_file);
     case ACTION_SCHEMA:
-        return refuse(&(Error){"this build plays agents only"});
+        patch_write_schema(stdout);
+        break;
     case ACTION_HELP:
         options_print_help(stdout);
         break;

@@ -6,6 +6,10 @@
 
 void reload_settle_in(Node *node)
 {
+    const Patch *patch = node->config->engine.patch;
+    for (size_t i = 0; patch && patch_warning(patch, i); i++) {
+        log_warning("%s", patch_warning(patch, i));
+    }
     if (schedule_lacks_time(&node->schedule)) {
         report_event(node->telemetry, SEVERITY_WARNING, "time-unknown",
                      "the clock has not been set, so unknown_time in [hours] applies");

@@ -26,6 +26,7 @@ SHOAL_REALTIME static void play(Process *process, Voice *voice)
 {
     process->outgoing = process->voice;
     process->voice = voice;
+    process->unreported = 0; /* its meters read silence until they have had their first turn */
     process->crossed = 0;
     process->crossing_length = (size_t)(voice->config->engine.fade * voice->stream.rate_hz);
     if (process->outgoing) {
@@ -128,35 +129,45 @@ SHOAL_REALTIME static void render(Process *process, const Cycle *cycle, size_t s
     }
 }
 
-SHOAL_REALTIME static void report_progress(Process *process, size_t count, double began_s)
+SHOAL_REALTIME static bool is_faded_out(const Voice *voice)
 {
-    const Voice *voice = process->voice;
-    double now_s = clock_monotonic_s();
-    process->busy_s += now_s - began_s;
-    process->worst_callback_s = fmax(process->worst_callback_s, now_s - began_s);
-    process->measured += count;
-    process->unreported += count;
-    size_t interval = voice->stream.rate_hz / REPORTS_PER_SECOND;
-    if (process->unreported < interval) {
-        return;
-    }
+    return !voice || engine_status(voice->engine).faded_out;
+}
+
+SHOAL_REALTIME static void report_progress(Process *process, double now_s)
+{
+    bool mostly_outgoing = process->outgoing && 2 * process->crossed < process->crossing_length;
+    const Voice *heard = mostly_outgoing ? process->outgoing : process->voice;
     Report report = {
         REPORT_PROGRESS,
-        .progress = {.voice = voice,
-                     .engine = engine_status(voice->engine),
-                     .score_s = voice_elapsed_s(voice),
+        .progress = {.voice = heard,
+                     .engine = engine_status(heard->engine),
+                     .silent = is_faded_out(process->voice) && is_faded_out(process->outgoing),
+                     .score_s = voice_elapsed_s(process->voice),
                      .monotonic_s = now_s,
-                     .load = process->busy_s * voice->stream.rate_hz / process->measured,
-                     .worst_callback_s = process->worst_callback_s},
+                     .load =
+                         process->effort.busy_s * heard->stream.rate_hz / process->effort.samples,
+                     .worst_callback_s = process->effort.worst_callback_s},
     };
-    report.progress.silent =
-        report.progress.engine.faded_out &&
-        (!process->outgoing || engine_status(process->outgoing->engine).faded_out);
-    engine_read(voice->engine, report.progress.readings);
+    engine_read(heard->engine, report.progress.readings);
     report_news(process, &report);
-    process->unreported %= interval;
-    process->measured = 0;
-    process->busy_s = process->worst_callback_s = 0;
+    process->effort = (Effort){0};
+}
+
+SHOAL_REALTIME static void keep_account(Process *process, size_t count, double began_s)
+{
+    double now_s = clock_monotonic_s();
+    Effort *effort = &process->effort;
+    effort->samples += count;
+    effort->busy_s += now_s - began_s;
+    effort->worst_callback_s = fmax(effort->worst_callback_s, now_s - began_s);
+
+    size_t interval = process->voice->stream.rate_hz / REPORTS_PER_SECOND;
+    process->unreported += count;
+    if (process->unreported >= interval) {
+        process->unreported %= interval;
+        report_progress(process, now_s);
+    }
 }
 
 void process_cycle(void *context, const Cycle *cycle)
@@ -186,5 +197,5 @@ void process_cycle(void *context, const Cycle *cycle)
     for (size_t start = 0; start < cycle->count; start += AGENT_MAX_BLOCK) {
         render(process, cycle, start, min_size(cycle->count - start, AGENT_MAX_BLOCK));
     }
-    report_progress(process, cycle->count, began_s);
+    keep_account(process, cycle->count, began_s);
 }

@@ -38,7 +38,7 @@ typedef struct {
 
 /* A tenth of a second of sound. */
 typedef struct {
-    const Voice *voice; /* it is retired only in a later report */
+    const Voice *voice; /* the one that is heard most; it is retired only in a later report */
     EngineStatus engine;
     float readings[AGENT_MAX_READINGS];
     bool silent;             /* faded out, and no other voice is still heard */
@@ -64,6 +64,12 @@ typedef struct {
     float to_peers[AGENT_MAX_BLOCK];
 } Sound;
 
+/* Since the last progress report. */
+typedef struct {
+    size_t samples;
+    double busy_s, worst_callback_s;
+} Effort;
+
 typedef struct {
     Ring *commands, *reports;
 
@@ -76,8 +82,7 @@ typedef struct {
     Sound outgoing_sound;
 
     size_t unreported; /* samples towards the next progress report */
-    size_t measured;   /* samples since the last one, which the two times cover */
-    double busy_s, worst_callback_s;
+    Effort effort;
 } Process;
 
 /* A CycleHandler; `context` is the Process. */

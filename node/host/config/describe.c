@@ -54,6 +54,9 @@ void describe_config(const NodeConfig *config, FILE *out)
     fprintf(out, "Node: %s, ID %s\n", config->name, id_show(config->id).text);
     fprintf(out, "Plays: %s, %d in, %d out, ceiling %g dB\n", config_piece(config), engine->inputs,
             engine->outputs, engine->ceiling);
+    if (engine->patch) {
+        patch_print_check(engine->patch, out);
+    }
     if (config->track) {
         describe_score(config, out);
     }

@@ -1,4 +1,5 @@
 """shoal-node against a real JACK server that comes, goes, freezes and changes."""
+import operator
 import os
 import re
 import time
@@ -23,6 +24,7 @@ def test_outputs_are_never_added_together_on_a_card_with_too_few(jack):
     assert jack.connections("north:in_3") == ["system:capture_1"]
 
 
+@pytest.mark.slow
 def test_a_port_named_in_the_config_is_connected_when_it_appears(jack):
     (jack.folder / "node.ini").write_text("[jack]\ncapture = south:out_1\nplayback = none\n")
     Node(jack, "--config", "node.ini").process.wait_for_log("cannot connect north:in_1")
@@ -31,6 +33,7 @@ def test_a_port_named_in_the_config_is_connected_when_it_appears(jack):
     assert jack.connections("north:out_1") == jack.connections("south:in_1") == []
 
 
+@pytest.mark.slow
 def test_a_second_node_of_one_name_waits_for_the_first(jack):
     first = Node(jack, "--set", "fade=0.01")
     first.wait_for()
@@ -76,6 +79,7 @@ def test_it_plays_on_through_changes_of_buffer_size(jack):
     assert node.process.log().count(RUNNING) == 1
 
 
+@pytest.mark.slow
 def test_it_outlives_a_frozen_server(jack):
     node = Node(jack)
     node.wait_for()
@@ -86,7 +90,7 @@ def test_it_outlives_a_frozen_server(jack):
     node.process.wait_for_log(RUNNING, 2)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_it_can_be_stopped_while_the_server_is_frozen(jack):
     node = Node(jack)
     node.wait_for()
@@ -127,7 +131,9 @@ def test_memory_and_descriptors_stay_flat_over_200_restarts_of_jack(jack):
         node.process.wait_for_log(RUNNING, restarts + 1)
         if restarts == 20:
             memory_kb, things = resident_kb(node.process), open_things(node.process)
-    wait_until(lambda: open_things(node.process) == things,
+    # A client holds a descriptor for each other client, and jack_lsp may not have left yet.
+    wait_until(lambda: all(map(operator.le, open_things(node.process), things)),
                lambda: f"{things}, not {open_things(node.process)}", timeout=5)
+    print(f"{memory_kb} kB grew to {resident_kb(node.process)} kB")
     assert resident_kb(node.process) - memory_kb < 400
     node.process.stop()

@@ -67,7 +67,7 @@ def children(process):
 
 
 @pytest.mark.parametrize("fault", [signal.SIGKILL,
-                                   pytest.param(signal.SIGSTOP, marks=pytest.mark.long)])
+                                   pytest.param(signal.SIGSTOP, marks=pytest.mark.slow)])
 def test_the_keeper_replaces_a_jackd_that_is_dead_or_frozen(no_jack, fault):
     (no_jack.folder / "node.ini").write_text("[card]\nid = dummy\nperiod = 1024\nrate = 44100\n")
     keeper = no_jack.spawn(NODE, "--config", "node.ini", "--run-jack")
@@ -106,6 +106,7 @@ class Cards:
         (self.folder / f"card{number}/id").unlink()
 
 
+@pytest.mark.slow
 def test_the_keeper_waits_for_the_card_and_follows_it_when_replugged(no_jack):
     cards = Cards(no_jack, "jackd", "exec sleep 600")
     cards.plug(0, "Headphones", "p")
@@ -120,6 +121,7 @@ def test_the_keeper_waits_for_the_card_and_follows_it_when_replugged(no_jack):
     keeper.stop()
 
 
+@pytest.mark.slow
 def test_the_bridge_finds_the_rate_of_a_44100_only_microphone_and_the_node_listens_to_it(jack):
     cards = Cards(jack, "zita-a2j",
                   'case "$*" in *"-r 44100"*) exec jack_metro -b 60 -n "$2";; esac; exit 1')

@@ -1,6 +1,7 @@
 """shoal-node's flags and config, without JACK."""
 import re
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 
@@ -107,3 +108,16 @@ def test_a_full_disk_is_an_error():
 def test_the_node_links_neither_the_database_nor_the_web_server():
     libraries = subprocess.check_output(["ldd", program("shoal-node")], text=True)
     assert "libjack" in libraries and "sqlite" not in libraries and "microhttpd" not in libraries
+
+
+def test_check_lists_a_patchs_inputs_and_warnings(tmp_path):
+    (tmp_path / "piece.xml").write_text(
+        '<Audio interactionArea="body">\n<GainNode gain="$pedal"/></Audio>')
+    shown = check(tmp_path, "patch = piece.xml\n[midi]\ncc11 = pedal").stdout
+    assert re.search(r"piece.xml:1: .*interactionArea", shown)
+    assert "cc11 sets pedal from 0 to 1" in shown and shown.count("pedal") > 1
+
+
+def test_the_schema_is_printed():
+    schema = ElementTree.fromstring(run("shoal-node", "--schema").stdout)
+    assert any(element.get("name") == "Squidback" for element in schema.iter())
