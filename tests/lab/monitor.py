@@ -1,6 +1,7 @@
 """A shoal-coordinator on one of the lab's hosts, seen through its HTTP interface."""
 import http.client
 import json
+import re
 import socket
 import time
 from collections import defaultdict
@@ -58,6 +59,11 @@ class Monitor:
 
     def events(self):
         return json.loads(self.text("/api/events"))
+
+    def packets(self):
+        """How many packets have come, by outcome: "ok", "forged", "replayed"..."""
+        counts = re.findall(r'shoal_packets_total{outcome="(.*)"} (\d+)', self.text("/metrics"))
+        return {outcome: int(count) for outcome, count in counts}
 
     def wait_for_state(self, state, *names):
         wait_until(lambda: all(self.states().get(name) == state for name in names),

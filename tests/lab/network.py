@@ -173,6 +173,12 @@ class Host(Jack):
             daemon.kill() if abruptly else daemon.terminate()
             daemon.wait()
 
+    def replace_file(self, path, text):
+        """Give a file that exists other contents, on this host alone."""
+        stand_in = self.folder / Path(path).name
+        stand_in.write_text(text)
+        self.run("mount", "--bind", stand_in, path)
+
     def plug(self):
         self.lab.at_switch("ip", "link", "set", self.port, "up")
 

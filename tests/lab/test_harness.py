@@ -1,7 +1,6 @@
 """The lab's faults are real, or the tests that use them would prove nothing."""
 import socket
 
-from lab.network import Lab
 from support.jack import wait_until
 
 
@@ -19,16 +18,15 @@ def share_delivered(sender, receiver, count=200):
             return arrived / count
 
 
-def test_loss_and_a_pulled_cable_stop_packets(tmp_path):
-    with Lab(tmp_path) as lab:
-        a, b = (lab.host(name, avahi=False, jack=False) for name in "ab")
-        wait_until(lambda: share_delivered(a, b) == 1, "the switch")
-        b.lose_packets(30)
-        assert 0.5 < share_delivered(a, b) < 0.9
-        assert 0.5 < share_delivered(b, a) < 0.9
-        b.lose_packets(100)
-        assert share_delivered(a, b) == 0
-        b.lose_packets(0)
-        assert share_delivered(a, b) == 1
-        b.unplug()
-        assert share_delivered(a, b) == 0
+def test_loss_and_a_pulled_cable_stop_packets(lab):
+    a, b = (lab.host(name, avahi=False, jack=False) for name in "ab")
+    wait_until(lambda: share_delivered(a, b) == 1, "the switch")
+    b.lose_packets(30)
+    assert 0.5 < share_delivered(a, b) < 0.9
+    assert 0.5 < share_delivered(b, a) < 0.9
+    b.lose_packets(100)
+    assert share_delivered(a, b) == 0
+    b.lose_packets(0)
+    assert share_delivered(a, b) == 1
+    b.unplug()
+    assert share_delivered(a, b) == 0

@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "common/base.h"
 
@@ -45,6 +44,11 @@ static void read_line(const char *folder, const char *name, char line[LINE_SIZE]
     }
 }
 
+static bool starts_with(const char *line, const char *start)
+{
+    return strncmp(line, start, strlen(start)) == 0;
+}
+
 /* Counts words from 0. */
 static double number_in(const char *line, int word)
 {
@@ -57,11 +61,11 @@ static double number_in(const char *line, int word)
     return end != line && isfinite(number) ? number : NAN;
 }
 
-static double read_number(const char *folder, const char *name, int word)
+static double read_number(const char *folder, const char *name)
 {
     char line[LINE_SIZE];
     read_line(folder, name, line);
-    return number_in(line, word);
+    return number_in(line, 0);
 }
 
 static bool is_probed(const Probe *probe, const char *folder)
@@ -69,7 +73,7 @@ static bool is_probed(const Probe *probe, const char *folder)
     char line[LINE_SIZE];
     read_line(folder, probe->name_file, line);
     for (const char *const *name = probe->names; *name; name++) {
-        if (strncmp(line, *name, strlen(*name)) == 0) {
+        if (starts_with(line, *name)) {
             return true;
         }
     }
@@ -86,7 +90,7 @@ static double read_probe(const char *root, const Probe *probe)
     if (glob(pattern, 0, NULL, &found) == 0) {
         for (size_t i = 0; i < found.gl_pathc; i++) {
             if (is_probed(probe, found.gl_pathv[i])) {
-                highest = fmax(highest, read_number(found.gl_pathv[i], probe->value_file, 0));
+                highest = fmax(highest, read_number(found.gl_pathv[i], probe->value_file));
             }
         }
         globfree(&found);
@@ -113,15 +117,32 @@ static double read_wifi_dbm(const char *root)
     return strongest;
 }
 
+/* Shared memory is left out: it is JACK's, and a hundred megabytes of it are locked into every
+ * client. */
+static double read_memory_mb(const char *root)
+{
+    FILE *file = open_in(root, "proc/self/status");
+    if (!file) {
+        return NAN;
+    }
+    double kibibytes = 0;
+    for (char line[LINE_SIZE]; fgets(line, sizeof line, file);) {
+        if (starts_with(line, "RssAnon:") || starts_with(line, "RssFile:")) {
+            kibibytes += number_in(strchr(line, ':') + 1, 0);
+        }
+    }
+    fclose(file);
+    return kibibytes > 0 ? kibibytes * 1024 / 1e6 : NAN;
+}
+
 Sensors sensors_read(const char *root)
 {
     double millidegrees = read_probe(root, &THERMAL_ZONE);
     if (isnan(millidegrees)) {
         millidegrees = read_probe(root, &CPU_MONITOR);
     }
-    double resident_pages = read_number(root, "proc/self/statm", 1);
     return (Sensors){
-        .memory_mb = (float)(resident_pages * (double)sysconf(_SC_PAGESIZE) / 1e6),
+        .memory_mb = (float)read_memory_mb(root),
         .temperature_c = (float)(millidegrees / 1000),
         .undervoltage = (float)read_probe(root, &PI_SUPPLY),
         .wifi_dbm = (float)read_wifi_dbm(root),

@@ -4,7 +4,7 @@
 
 /* NaN where the machine does not say. */
 typedef struct {
-    float memory_mb;     /* this process's resident memory, shared libraries included */
+    float memory_mb;     /* resident in this process, with its libraries but not JACK's buffers */
     float temperature_c; /* of the CPU */
     float undervoltage;  /* 1 while a Raspberry Pi's supply is too low, otherwise 0 */
     float wifi_dbm;      /* the strongest link */

@@ -9,9 +9,10 @@
 #include "node/host/telemetry/sensors.h"
 #include "tests/support/check.h"
 
-#define WIRELESS_HEAD                                                                    \
+#define WIRELESS(link)                                                                   \
     "Inter-| sta-|   Quality        |   Discarded packets               | Missed | WE\n" \
-    " face | tus | link level noise |  nwid  crypt   frag  retry   misc | beacon | 22\n"
+    " face | tus | link level noise |  nwid  crypt   frag  retry   misc | beacon | 22\n" \
+    " wlan0: " link "        0      0      0      0      0        0\n"
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
 {
@@ -56,7 +57,7 @@ TEST(files_laid_out_as_on_a_raspberry_pi_are_read)
         "sys/class/hwmon/hwmon0/temp1_input", "90000\n",
         "sys/class/hwmon/hwmon1/name", "rpi_volt\n",
         "sys/class/hwmon/hwmon1/in0_lcrit_alarm", "1\n",
-        "proc/net/wireless", WIRELESS_HEAD " wlan0: 0000   54.  -56.  -256        0      0\n",
+        "proc/net/wireless", WIRELESS("0000   54.  -56.  -256"),
         NULL});
     /* clang-format on */
     assert_near(sensors.temperature_c, 61.835, 0.001);
@@ -71,7 +72,7 @@ TEST(what_the_machine_does_not_say_is_unknown)
         "sys/class/thermal/thermal_zone0/temp", "",
         "sys/class/thermal/thermal_zone1/type", "iwlwifi_1\n",
         "sys/class/thermal/thermal_zone1/temp", "40000\n",
-        "proc/net/wireless", WIRELESS_HEAD " wlan0: 0000    0     0     0        0      0\n",
+        "proc/net/wireless", WIRELESS("0000    0     0     0"),
         NULL});
     /* clang-format on */
     assert_true(isnan(sensors.temperature_c) && isnan(sensors.undervoltage));

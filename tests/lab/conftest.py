@@ -1,0 +1,17 @@
+import pytest
+
+from lab.network import Lab
+from support.project import run
+
+
+@pytest.fixture
+def lab(tmp_path):
+    with Lab(tmp_path) as made:
+        yield made
+
+
+@pytest.fixture
+def key(tmp_path):
+    """The flags that give a program a new ensemble key."""
+    run("shoal-node", "--make-key", tmp_path / "ensemble.key")
+    return "--key-file", tmp_path / "ensemble.key"
