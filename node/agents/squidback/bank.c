@@ -83,18 +83,12 @@ void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples)
     find_response(bank, gains_db);
 }
 
-size_t bank_loudest_out(const Bank *bank, const float levels_db[SQUIDBACK_BANDS])
+void bank_pass_levels(const Bank *bank, const float in_db[SQUIDBACK_BANDS],
+                      float out_db[SQUIDBACK_BANDS])
 {
-    size_t loudest = 0;
-    double loudest_db = -INFINITY;
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
-        double out_db = levels_db[band] + power_to_db(bank->response[band]);
-        if (out_db > loudest_db) {
-            loudest_db = out_db;
-            loudest = band;
-        }
+        out_db[band] = in_db[band] + (float)power_to_db(bank->response[band]);
     }
-    return loudest;
 }
 
 void bank_process(Bank *bank, float *samples, size_t count)

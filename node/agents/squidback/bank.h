@@ -17,8 +17,9 @@ typedef struct {
 void bank_init(Bank *bank, const BandScale *scale, double rate_hz);
 SHOAL_REALTIME void bank_clear(Bank *bank);
 
-/* The band that is loudest after the bank, given the levels before it. */
-SHOAL_REALTIME size_t bank_loudest_out(const Bank *bank, const float levels_db[SQUIDBACK_BANDS]);
+/* The bands' levels after the bank, from those before it. */
+SHOAL_REALTIME void bank_pass_levels(const Bank *bank, const float in_db[SQUIDBACK_BANDS],
+                                     float out_db[SQUIDBACK_BANDS]);
 
 /* Glides to these gains, less whatever cut all bands share; `gains_db` is changed to match. */
 SHOAL_REALTIME void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples);

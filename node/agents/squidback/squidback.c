@@ -49,7 +49,7 @@ static const Param PARAMS[] = {
     {FIELD(rest), PARAM_NUMBER, "s", 25, 1, 3600,
      .help = "Time in which that cut fades to about a third"},
     {FIELD(target), PARAM_NUMBER, "dB", -20, -60, 0,
-     .help = "Where auto gain steers the loudest band at the input"},
+     .help = "Where auto gain steers the loudest band that the filters pass"},
     {FIELD(max_gain), PARAM_NUMBER, "dB", 20, 0, 40, .help = "How far auto gain steers either way"},
     {FIELD(dead_zone), PARAM_NUMBER, "dB", 5, 0, 20,
      .help = "Auto gain rests this close to its target"},
@@ -80,27 +80,34 @@ typedef struct {
     AutoGain gain;
 
     size_t until_frame; /* samples */
-    size_t loudest_band;
     float levels_db[SQUIDBACK_BANDS], gains_db[SQUIDBACK_BANDS];
 } Squidback;
 
+static size_t loudest_of(const float *levels_db)
+{
+    size_t loudest = 0;
+    for (size_t band = 1; band < SQUIDBACK_BANDS; band++) {
+        loudest = levels_db[band] > levels_db[loudest] ? band : loudest;
+    }
+    return loudest;
+}
+
+/* The paper steers by the loudest band before the filters. A room's strongest resonance then holds
+ * the gain down even while it is cut, and no other tone can start; so here it is after them. */
 static void analyse_frame(Squidback *self)
 {
     const SquidbackParams *params = self->params;
     self->until_frame = (size_t)lround(self->format.rate_hz / params->frame_rate);
 
+    float passed_db[SQUIDBACK_BANDS];
     bands_measure(self->bands, (float)params->smoothing, self->levels_db);
-    size_t playing = bank_loudest_out(&self->bank, self->levels_db);
+    bank_pass_levels(&self->bank, self->levels_db, passed_db);
+    size_t playing = loudest_of(passed_db);
+
     reductions_update(&self->reductions, params, self->levels_db, playing,
                       auto_gain_loudness(&self->gain), self->gains_db);
     bank_set(&self->bank, self->gains_db, self->until_frame);
-
-    for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
-        if (self->levels_db[band] > self->levels_db[self->loudest_band]) {
-            self->loudest_band = band;
-        }
-    }
-    auto_gain_steer(&self->gain, params, self->levels_db[self->loudest_band], self->format.ceiling);
+    auto_gain_steer(&self->gain, params, passed_db[playing], self->format.ceiling);
 }
 
 static void process(void *state, const float *const *in, float *const *out, size_t count)
@@ -141,7 +148,7 @@ static void read_values(const void *state, float *values)
 {
     const Squidback *self = state;
     *values++ = (float)auto_gain_db(&self->gain);
-    *values++ = (float)self->scale.points_hz[self->loudest_band + 1];
+    *values++ = (float)self->scale.points_hz[loudest_of(self->levels_db) + 1];
     values = mempcpy(values, self->levels_db, sizeof self->levels_db);
     memcpy(values, self->gains_db, sizeof self->gains_db);
 }
@@ -184,7 +191,7 @@ const AgentType SQUIDBACK = {
     .inputs = 1,
     .outputs = 1,
     .mono = true,
-    .loop_gain_db = 10,
+    .loop_gain_db = 15,
     .create = create,
     .destroy = destroy,
     .reset = reset,
