@@ -37,13 +37,13 @@ Cipher *cipher_new(const Key *key, StreamSeed seed)
     wire_put(&cursor, seed.request, sizeof(Id));
     wire_put(&cursor, seed.run, sizeof(Id));
     wire_put(&cursor, seed.salt, sizeof(Id));
-    uint8_t master[SRTP_AES_ICM_128_KEY_LEN_WSALT];
+    uint8_t master[SRTP_AES_GCM_128_KEY_LEN_WSALT];
     key_derive(key, "link stream", salt, sizeof salt, master, sizeof master);
 
     srtp_policy_t policy = {
         .ssrc = {ssrc_specific, seed.ssrc}, .key = master, .window_size = REPLAY_WINDOW};
-    srtp_crypto_policy_set_rtp_default(&policy.rtp);
-    srtp_crypto_policy_set_rtcp_default(&policy.rtcp);
+    srtp_crypto_policy_set_aes_gcm_128_16_auth(&policy.rtp);
+    srtp_crypto_policy_set_aes_gcm_128_16_auth(&policy.rtcp);
     Cipher *cipher = allocate(1, sizeof(Cipher));
     if (srtp_create(&cipher->session, &policy) != srtp_err_status_ok) {
         cipher->session = NULL;

@@ -1,4 +1,4 @@
-/* SRTP (RFC 3711) for one stream, by libsrtp: AES-128 in counter mode, an 80-bit HMAC-SHA1 and a
+/* SRTP (RFC 3711) for one stream, by libsrtp: AES-128-GCM (RFC 7714) with a
  * replay window. A NULL cipher, as on loopback with no key, lets packets through as they are.
  * Not for the audio thread; one thread at a time may use each. */
 #pragma once

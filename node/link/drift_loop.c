@@ -3,6 +3,7 @@
 #include <math.h>
 
 static const double GAIN_PER_S = 0.5;
+static const double SMALL_ERROR_S = 2e-4;
 static const double SMOOTHING_S = 0.5;
 static const double MAX_CORRECTION = 3e-3; /* five cents */
 
@@ -24,8 +25,10 @@ double drift_loop_target_s(DriftLoop *loop, const Arrivals *arrivals)
 
 double drift_loop_steer(DriftLoop *loop, const Arrivals *arrivals, double error_s, double span_s)
 {
-    /* While the floor is in doubt, so is the error. */
-    double correction = arrivals->strays > 0 ? 0 : GAIN_PER_S * error_s;
+    /* An error as small as the floor's own noise would only make the pitch waver, so it counts for
+     * less. While the floor is in doubt, it counts for nothing. */
+    double weight = arrivals->strays > 0 ? 0 : clamp(fabs(error_s) / SMALL_ERROR_S, 0.1, 1);
+    double correction = weight * GAIN_PER_S * error_s;
     double wanted = clamp(correction, -MAX_CORRECTION, MAX_CORRECTION) - arrivals->slope;
     loop->bend += (wanted - loop->bend) * fmin(span_s / SMOOTHING_S, 1);
     return 1 + loop->bend;

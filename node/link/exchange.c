@@ -8,8 +8,9 @@
 #include "common/ring.h"
 
 static const double STILL_S = 0.3;
-static const double SPAN_S = 0.1; /* the clock follows the earliest note of the last two spans */
-static const double LEAST_LEAD_S = 0.002;
+static const double SPAN_S = 0.1;   /* the clock follows the earliest note of the last two spans */
+static const double WORK_S = 0.001; /* allowed for making a block */
+static const double LEAD_STEP_S = 0.002;
 static const double MOST_LEAD_S = 0.064;
 static const double CALM_S = 20; /* with no underrun, before the lead is halved */
 static const double DIP_S = 0.002;
@@ -36,19 +37,19 @@ struct Exchange {
     struct {
         Note latest;
         double span_start_s, origin_s, previous_origin_s; /* when sample 0 would have been due */
-        double lead_s, lead_set_s;
+        double lead_s, least_lead_s, lead_set_s;
         uint64_t supplied, underruns;
     } link;
 };
 
-Exchange *exchange_new(double rate_hz)
+Exchange *exchange_new(double rate_hz, double tick_s)
 {
     Exchange *exchange = allocate(1, sizeof(Exchange));
     exchange->rate_hz = rate_hz;
     exchange->sound = ring_new((size_t)(2 * STILL_S * rate_hz), sizeof(float));
     exchange->notes = ring_new(NOTE_CAPACITY, sizeof(Note));
     exchange->link.latest.time_s = exchange->link.span_start_s = -INFINITY;
-    exchange->link.lead_s = LEAST_LEAD_S;
+    exchange->link.lead_s = exchange->link.least_lead_s = tick_s + WORK_S;
     return exchange;
 }
 
@@ -109,7 +110,7 @@ static void read_note(Exchange *exchange, Note note)
     exchange->link.latest = note;
     if (note.underrun) {
         exchange->link.underruns++;
-        exchange->link.lead_s = fmin(exchange->link.lead_s + LEAST_LEAD_S, MOST_LEAD_S);
+        exchange->link.lead_s = fmin(exchange->link.lead_s + LEAD_STEP_S, MOST_LEAD_S);
         exchange->link.lead_set_s = note.time_s;
     }
 }
@@ -120,7 +121,7 @@ bool exchange_update(Exchange *exchange, double now_s)
         read_note(exchange, note);
     }
     if (now_s > exchange->link.lead_set_s + CALM_S) {
-        exchange->link.lead_s = fmax(exchange->link.lead_s / 2, LEAST_LEAD_S);
+        exchange->link.lead_s = fmax(exchange->link.lead_s / 2, exchange->link.least_lead_s);
         exchange->link.lead_set_s = now_s;
     }
     return now_s < exchange->link.latest.time_s + STILL_S;

@@ -9,7 +9,8 @@
 
 typedef struct Exchange Exchange;
 
-Exchange *exchange_new(double rate_hz);
+/* `tick_s` is how long the link's thread sleeps between its visits. */
+Exchange *exchange_new(double rate_hz, double tick_s);
 void exchange_free(Exchange *exchange);
 
 /* The audio thread's side. `now_s` is the steady clock that both sides use. */

@@ -16,7 +16,8 @@
 #include "node/link/listen_in.h"
 #include "node/link/port.h"
 
-static const double TICK_S = 0.001;
+/* Waking up is much of the link's cost, and only L16 is meant for the least delay. */
+static const double TICKS_S[] = {[CODEC_OPUS] = 0.003, [CODEC_L16] = 0.001};
 static const double IDLE_TICK_S = 0.01;
 static const double STATUS_INTERVAL_S = 0.1;
 static const double RING_S = 0.5;
@@ -39,6 +40,7 @@ struct Link {
     ListenIn *listen_in;
     Ring *speaker;
 
+    double tick_s;
     int priority;
     pthread_t thread;
     atomic_bool stopping;
@@ -164,7 +166,7 @@ static void *run(void *argument)
     while (!atomic_load(&link->stopping)) {
         bool busy = link->mesh && serve_peers(link);
         send_sound(link);
-        clock_sleep(busy ? TICK_S : IDLE_TICK_S);
+        clock_sleep(busy ? link->tick_s : IDLE_TICK_S);
     }
     if (link->mesh) {
         mesh_leave(link->mesh, clock_monotonic_s());
@@ -189,7 +191,8 @@ static bool open_mesh(Link *link, const LinkConfig *config, const LinkNode *node
         .context = &link->port,
     });
     link->directory = directory_new(config, node);
-    link->exchange = exchange_new(node->rate_hz);
+    link->tick_s = TICKS_S[config->codec];
+    link->exchange = exchange_new(node->rate_hz, link->tick_s);
     link->to_peers = ring_new((size_t)(RING_S * node->rate_hz), sizeof(float));
     log_info("sharing sound on UDP port %d, %s", config->port,
              node->key ? "encrypted" : "on loopback only, since there is no key");

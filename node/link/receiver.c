@@ -11,7 +11,7 @@
 
 static const double FADE_S = 0.25;
 static const double GIVE_UP_S = 0.25;    /* of made-up sound, which has faded away by then */
-static const double MAX_EXCESS_S = 0.45; /* less is played off with no break */
+static const double MAX_EXCESS_S = 0.04; /* more would take too long to play off */
 static const double LOSS_MEMORY_S = 5;
 static const double OPUS_LOOK_AHEAD_S = 0.0025;
 
@@ -30,16 +30,15 @@ struct Receiver {
     DriftLoop loop;
     double expected, received; /* packets, slowly forgotten */
 
-    /* These two exist while it plays. */
-    Decoder *decoder;
+    Decoder *decoder; /* NULL unless it plays */
     Resampler *resampler;
     int64_t next; /* the frame after `frame` */
     float frame[FRAME_MAX_SAMPLES];
     size_t frame_left;
-    double error_s; /* the fill less its target */
+    double target_s, error_s; /* of the fill */
     double missing_s;
 
-    bool wanted, overfull;
+    bool wanted;
     float level;
     ReceiverStatus status;
 };
@@ -52,6 +51,7 @@ Receiver *receiver_new(StreamFormat format, double rate_hz, double buffer_s)
     receiver->frame_s = stream_frame_s(format);
     receiver->rate_hz = rate_hz;
     receiver->buffer = jitter_buffer_new(format);
+    receiver->resampler = resampler_new(format.rate_hz, rate_hz, RECEIVER_MAX_BLOCK);
     arrivals_init(&receiver->arrivals);
     receiver->loop.fixed_s = buffer_s;
     receiver->loop.repair_s = (double)format.redundancy * receiver->frame_s;
@@ -64,7 +64,8 @@ static void stop(Receiver *receiver)
     decoder_free(receiver->decoder);
     resampler_free(receiver->resampler);
     receiver->decoder = NULL;
-    receiver->resampler = NULL;
+    receiver->resampler =
+        resampler_new(receiver->format.rate_hz, receiver->rate_hz, RECEIVER_MAX_BLOCK);
     receiver->level = 0;
     receiver->oldest = 0;
     arrivals_restart(&receiver->arrivals);
@@ -73,7 +74,8 @@ static void stop(Receiver *receiver)
 void receiver_free(Receiver *receiver)
 {
     if (receiver) {
-        stop(receiver);
+        decoder_free(receiver->decoder);
+        resampler_free(receiver->resampler);
         jitter_buffer_free(receiver->buffer);
         free(receiver);
     }
@@ -122,14 +124,30 @@ bool receiver_accept(Receiver *receiver, uint32_t timestamp, const RtpPayload *p
     return true;
 }
 
+/* A stall, here or on the way, leaves a backlog. Returns whether one was passed over. */
+static bool shed_backlog(Receiver *receiver)
+{
+    double held_s = (double)(receiver->newest - receiver->next) * receiver->frame_s;
+    double excess_s = fmin(receiver->error_s, held_s - receiver->target_s);
+    if (excess_s < MAX_EXCESS_S) {
+        return false;
+    }
+    double frames = floor(excess_s / receiver->frame_s);
+    receiver->next += (int64_t)frames;
+    receiver->error_s -= frames * receiver->frame_s;
+    return true;
+}
+
 /* A missing frame is made up, which is also the chance to mend the fill unheard: by passing over
  * others that are missing, or by waiting for this one. With nothing newer in the buffer it is
  * more likely late than lost, so it is waited for too. */
 static void decode_next(Receiver *receiver)
 {
     double frame_s = receiver->frame_s;
-    CodedFrame frame = jitter_buffer_get(receiver->buffer, receiver->next);
-    while (frame.size == 0 && receiver->next < receiver->newest &&
+    bool splicing = shed_backlog(receiver); /* a made-up frame joins the two ends */
+    CodedFrame frame =
+        splicing ? (CodedFrame){0} : jitter_buffer_get(receiver->buffer, receiver->next);
+    while (!splicing && frame.size == 0 && receiver->next < receiver->newest &&
            receiver->error_s > frame_s / 2) {
         frame = jitter_buffer_get(receiver->buffer, ++receiver->next);
         receiver->error_s -= frame_s;
@@ -160,6 +178,11 @@ static void read_samples(Receiver *receiver, float *samples, size_t count)
     }
 }
 
+static double look_ahead_s(const Receiver *receiver)
+{
+    return resampler_delay(receiver->resampler) / receiver->format.rate_hz;
+}
+
 /* Starts at the very sample that gives the target fill, once that is in the buffer. */
 static bool start(Receiver *receiver, double time_s)
 {
@@ -168,17 +191,14 @@ static bool start(Receiver *receiver, double time_s)
     }
     double head_s = time_s - arrivals_floor_s(&receiver->arrivals, time_s) -
                     drift_loop_target_s(&receiver->loop, &receiver->arrivals) -
-                    (double)RESAMPLER_LOOK_AHEAD / receiver->format.rate_hz;
+                    look_ahead_s(receiver);
     double frames = floor(head_s / receiver->frame_s);
     receiver->next = FIRST_NUMBER + (int64_t)frames;
     if (receiver->next < receiver->oldest) {
         return false;
     }
     receiver->decoder = decoder_new(receiver->format);
-    receiver->resampler =
-        resampler_new(receiver->format.rate_hz, receiver->rate_hz, RECEIVER_MAX_BLOCK);
     receiver->error_s = receiver->missing_s = 0;
-    receiver->overfull = false;
     receiver->status.starts++;
     decode_next(receiver);
     receiver->frame_left -=
@@ -191,19 +211,19 @@ static void steer(Receiver *receiver, double time_s, double span_s)
     double unread = (double)receiver->frame_left + resampler_surplus(receiver->resampler);
     double head_s = frame_time_s(receiver, receiver->next) - unread / receiver->format.rate_hz;
     double fill_s = time_s - head_s - arrivals_floor_s(&receiver->arrivals, time_s);
-    receiver->error_s = fill_s - drift_loop_target_s(&receiver->loop, &receiver->arrivals);
+    receiver->target_s = drift_loop_target_s(&receiver->loop, &receiver->arrivals);
+    receiver->error_s = fill_s - receiver->target_s;
     if (receiver->missing_s > 0) {
         return;
     }
     receiver->status.fill_s = fill_s;
-    receiver->overfull |= receiver->error_s > MAX_EXCESS_S && receiver->arrivals.strays == 0;
     resampler_set_speed(receiver->resampler, drift_loop_steer(&receiver->loop, &receiver->arrivals,
                                                               receiver->error_s, span_s));
 }
 
 static void add_faded(Receiver *receiver, const float *samples, float *mix, size_t count)
 {
-    bool rising = receiver->wanted && !receiver->overfull && receiver->missing_s < GIVE_UP_S;
+    bool rising = receiver->wanted && receiver->missing_s < GIVE_UP_S;
     if (rising && receiver->level == 1) {
         for (size_t i = 0; i < count; i++) {
             mix[i] += samples[i];
@@ -221,7 +241,7 @@ static void add_faded(Receiver *receiver, const float *samples, float *mix, size
 
 void receiver_add_to(Receiver *receiver, float *mix, size_t count, double time_s)
 {
-    if (!receiver->resampler && !start(receiver, time_s)) {
+    if (!receiver->decoder && !start(receiver, time_s)) {
         return;
     }
     float decoded[RESAMPLER_MAX_INPUT];
@@ -249,8 +269,8 @@ ReceiverStatus receiver_status(const Receiver *receiver)
 {
     ReceiverStatus status = receiver->status;
     bool opus = receiver->format.codec == CODEC_OPUS;
-    status.delay_s = status.fill_s + receiver->frame_s + (opus ? OPUS_LOOK_AHEAD_S : 0) +
-                     (double)RESAMPLER_LOOK_AHEAD / receiver->format.rate_hz;
+    status.delay_s =
+        status.fill_s + receiver->frame_s + (opus ? OPUS_LOOK_AHEAD_S : 0) + look_ahead_s(receiver);
     status.drift = -receiver->arrivals.slope;
     status.loss = clamp(1 - receiver->received / receiver->expected, 0, 1);
     return status;

@@ -5,10 +5,7 @@
 
 #include "common/base.h"
 
-enum {
-    RESAMPLER_LOOK_AHEAD = 242, /* input samples; its delay, whatever soxr_delay() says */
-    RESAMPLER_MAX_INPUT = 6600, /* for 256 samples, from 192 to 8 kHz */
-};
+enum { RESAMPLER_MAX_INPUT = 12000 }; /* for its first 256 samples, from 192 to 8 kHz */
 
 /* The speed stays within this of 1. */
 #define RESAMPLER_MAX_BEND 0.008
@@ -25,8 +22,11 @@ void resampler_set_speed(Resampler *resampler, double speed);
 /* How much input the next `count` samples take. */
 size_t resampler_needs(const Resampler *resampler, size_t count);
 
-/* `in` holds resampler_needs() samples, which this spoils. */
-void resampler_run(Resampler *resampler, float *in, float *out, size_t count);
+/* `in` holds resampler_needs() samples. */
+void resampler_run(Resampler *resampler, const float *in, float *out, size_t count);
 
-/* The input that it holds beyond its look-ahead: under one sample once it has run. */
+/* How far it looks ahead, in input samples, whatever soxr_delay() says. */
+double resampler_delay(const Resampler *resampler);
+
+/* The input that it holds beyond that: under one sample once it has run. */
 double resampler_surplus(const Resampler *resampler);
