@@ -61,19 +61,19 @@ def test_nodes_find_and_hear_each_other_and_the_coordinator_shows_it(lab, key):
     wait_to_hear(south, "south", [440, 1000])
 
     def links():
-        found = {node["name"]: node["links"] for node in monitor.get("/api/nodes")}
+        found = {node["name"]: node["links"] for node in monitor.nodes()}
         return len(found) == 2 and all(found.values()) and found
 
     heard = wait_until(links, "both links in the telemetry")
-    assert (heard["north"][0]["name"], heard["north"][0]["codec"]) == ("south", "opus")
-    assert (heard["south"][0]["name"], heard["south"][0]["codec"]) == ("north", "l16")
+    assert (heard["north"][0]["peer_name"], heard["north"][0]["codec"]) == ("south", "opus")
+    assert (heard["south"][0]["peer_name"], heard["south"][0]["codec"]) == ("north", "l16")
     assert 0 < heard["north"][0]["fill_ms"] < heard["north"][0]["delay_ms"]
 
     leaver.stop()
     wait_to_hear(north, "north", [440], absent=[1000])
 
 
-def test_one_side_naming_the_other_is_enough_over_ipv6_and_junk_is_counted(lab, key):
+def test_one_side_naming_the_other_is_enough_over_ipv6_and_junk_is_dropped(lab, key):
     north, south = (lab.host(name, avahi=False, ipv4=False) for name in ("north", "south"))
     node = start_node(north, "north", 440, "", "--key-file", key, "--link-port", PORT)
     start_node(south, "south", 1000, "", "--key-file", key, "--peer", f"[{north.ipv6}]:{PORT}")
@@ -103,7 +103,7 @@ def test_without_a_key_only_loopback_peers_link_and_it_says_how_to_make_one(lab)
         f"127.0.0.1:{PORT}", f"[::1]:{PORT}"}
 
 
-@pytest.mark.parametrize("codec", ["opus", "l16"])
+@pytest.mark.parametrize("codec", ["opus", pytest.param("l16", marks=pytest.mark.slow)])
 def test_ffmpeg_decodes_the_listen_in_stream(lab, codec):
     node, home = lab.host("node", avahi=False), lab.host("home", avahi=False, jack=False)
     sdp = home.folder / "north.sdp"
