@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "node/agents/registry.h"
 #include "node/patch/patch.h"
 
@@ -68,13 +69,22 @@ static bool load_agent(EngineConfig *config, Source source, Error *error)
     return config->agent || error_locate(error, source);
 }
 
-/* A patch's variable may have the name of one of the keys above, which then keep their meaning. */
+/* A patch's variable may have the name of a key that describes the node. The key keeps its meaning.
+ */
+static bool describes_node(const Settings *settings, const char *section, const char *key)
+{
+    bool says_where =
+        names_equal(key, "name") || names_equal(key, "position") || names_equal(key, "room");
+    return params_find(ENGINE_PARAMS, key) ||
+           (says_where && settings_source(settings, section, key).line > 0);
+}
+
 static bool read_params(EngineConfig *config, Settings *settings, const char *section, Error *error)
 {
     ParamTable table = config->agent->params;
     for (size_t i = 0; i < table.count; i++) {
         ParamTable one = {&table.items[i], 1, table.struct_size};
-        if (!params_find(ENGINE_PARAMS, one.items->name) &&
+        if (!(config->patch && describes_node(settings, section, one.items->name)) &&
             !settings_read(settings, section, one, config->params, error)) {
             return false;
         }

@@ -102,8 +102,8 @@ static void add_arrows(Drawing *drawing)
         const Cell *cell = patch->order.items[i];
         size_t box = drawing->cell_boxes[cell->index];
         if (cell->kind == CELL_READING) {
-            add_arrow(drawing,
-                      (OutlineArrow){drawing->unit_boxes[cell->agent->index], box, true, true, ""});
+            add_arrow(drawing, (OutlineArrow){drawing->unit_boxes[cell->agent->index], box, true,
+                                              false, ""});
         } else if (box != NO_BOX) {
             add_needs(drawing, cell, box, "");
         }
@@ -125,22 +125,72 @@ static void add_arrows(Drawing *drawing)
     }
 }
 
-/* Arrows were added in the order of the boxes that they lead to, and only those that close a loop
- * come from a later box. The speakers stand alone at the end. */
-static void arrange(Drawing *drawing)
+/* A walk along the arrows, depth first. One that leads back onto the path closes a loop. */
+typedef struct {
+    List *leaving; /* the arrows out of each box */
+    bool *seen, *on_path;
+    size_t *finished; /* each box comes after all that it leads on to */
+    size_t finished_count;
+} Walk;
+
+static void walk_from(Walk *walk, size_t box)
+{
+    if (walk->seen[box]) {
+        return;
+    }
+    walk->seen[box] = walk->on_path[box] = true;
+    for (size_t i = 0; i < walk->leaving[box].count; i++) {
+        OutlineArrow *arrow = walk->leaving[box].items[i];
+        arrow->backward = walk->on_path[arrow->to];
+        walk_from(walk, arrow->to);
+    }
+    walk->on_path[box] = false;
+    walk->finished[walk->finished_count++] = box;
+}
+
+static Walk walk_outline(Drawing *drawing)
 {
     Outline *outline = &drawing->outline;
-    size_t last = 0;
+    Arena *arena = &drawing->arena;
+    size_t count = outline->box_count;
+    Walk walk = {0};
+    walk.leaving = arena_allocate(arena, count, sizeof(List));
+    walk.seen = arena_allocate(arena, count, sizeof(bool));
+    walk.on_path = arena_allocate(arena, count, sizeof(bool));
+    walk.finished = arena_allocate(arena, count, sizeof(size_t));
     for (size_t i = 0; i < outline->arrow_count; i++) {
-        OutlineArrow *arrow = &outline->arrows[i];
-        OutlineBox *to = &outline->boxes[arrow->to];
-        arrow->backward = arrow->from >= arrow->to;
-        if (!arrow->backward) {
-            to->column = max_size(to->column, outline->boxes[arrow->from].column + 1);
-        }
-        last = max_size(last, to->column + (to->kind != BOX_SPEAKERS));
+        list_add(arena, &walk.leaving[outline->arrows[i].from], &outline->arrows[i]);
     }
-    outline->boxes[drawing->unit_boxes[drawing->patch->speakers->index]].column = last;
+    /* Sources first, so that a loop is entered where its sound enters. */
+    for (size_t i = 0; i < drawing->patch->units.count; i++) {
+        const Unit *unit = drawing->patch->units.items[i];
+        if (unit->type->is_source && drawing->unit_boxes[i] != NO_BOX) {
+            walk_from(&walk, drawing->unit_boxes[i]);
+        }
+    }
+    for (size_t box = 0; box < count; box++) {
+        walk_from(&walk, box);
+    }
+    return walk;
+}
+
+/* The speakers stand alone at the end. */
+static void arrange(Drawing *drawing)
+{
+    Walk walk = walk_outline(drawing);
+    OutlineBox *boxes = drawing->outline.boxes;
+    size_t last = 0;
+    for (size_t i = walk.finished_count; i-- > 0;) {
+        size_t box = walk.finished[i];
+        for (size_t j = 0; j < walk.leaving[box].count; j++) {
+            const OutlineArrow *arrow = walk.leaving[box].items[j];
+            if (!arrow->backward) {
+                boxes[arrow->to].column = max_size(boxes[arrow->to].column, boxes[box].column + 1);
+            }
+        }
+        last = max_size(last, boxes[box].column + (boxes[box].kind != BOX_SPEAKERS));
+    }
+    boxes[drawing->unit_boxes[drawing->patch->speakers->index]].column = last;
 }
 
 static void add_curve(Drawing *drawing, const Cell *cell, const char *unit, const Worksheet *sheet)

@@ -25,12 +25,6 @@ typedef struct {
     const char *(*suggestion)(size_t index);
 } Plain;
 
-static const char *conversion_name(size_t index)
-{
-    static const char *const NAMES[] = {"MIDI->frequency", "dB->power", "dB->gain"};
-    return index < COUNT_OF(NAMES) ? NAMES[index] : NULL;
-}
-
 static const Plain OF_ALL[] = {
     {"id", .help = "Its name in output=\"#id\" and in $id.reading"},
     {"class", .help = "Its names in output=\".class\""},

@@ -41,11 +41,12 @@ typedef struct Builder {
     Error *error;
     Part *parts; /* one for each element */
     Unit *microphone;
+    List agents;   /* of Unit */
     Cell *reading; /* the cell whose formula is being read */
     const Wavetable *wavetables[WAVE_COUNT];
 
     /* Spent so far, against the limits. */
-    size_t terms_left, links, agents;
+    size_t terms_left, links;
     double delay_s, sound_s, response_s;
 } Builder;
 
@@ -66,11 +67,6 @@ Scope scope_of(Builder *builder, Cell *cell);
 
 /* The variable of that name that an element's children declare, or NULL. */
 Cell *declared_variable(const Builder *builder, const Element *element, const char *name);
-
-/* Adds the elements that "#id" or ".class" names: those in the same file as `from`, or where there
- * are none, those in all files. */
-void select_elements(const Builder *builder, const Element *from, const char *selector,
-                     List *found);
 
 static inline Part *part_of(const Builder *builder, const Element *element)
 {

@@ -68,7 +68,7 @@ static bool declare_agent(Builder *builder, const Element *element, Part *part)
         part->in = part->core = add_unit(builder, &AGENT_NODE, element);
         part->core->agent = agent;
         part->core->params = agent->params;
-        builder->agents++;
+        list_add(builder->arena, &builder->agents, part->core);
     }
     return agent != NULL;
 }
@@ -134,7 +134,7 @@ static bool declare_sound(Builder *builder, const Element *element, Part *part)
     }
     bool needs_gain = !params_find(part->core->params, "gain") && mentions_gain(element);
     part->out = needs_gain ? add_unit(builder, &GAIN_NODE, element) : part->core;
-    return builder->agents <= PATCH_MAX_AGENTS ||
+    return builder->agents.count <= PATCH_MAX_AGENTS ||
            error_at(builder->error, element->source, "too large: the limit is %d agents",
                     PATCH_MAX_AGENTS);
 }

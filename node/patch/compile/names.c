@@ -29,34 +29,6 @@ Cell *declared_variable(const Builder *builder, const Element *element, const ch
     return NULL;
 }
 
-static bool has_word(const char *words, const char *word)
-{
-    size_t length = strlen(word);
-    for (; *words; words += strspn(words, " ,")) {
-        size_t found = strcspn(words, " ,");
-        if (found == length && strncmp(words, word, length) == 0) {
-            return true;
-        }
-        words += found;
-    }
-    return false;
-}
-
-void select_elements(const Builder *builder, const Element *from, const char *selector, List *found)
-{
-    const List *elements = &builder->patch->document.elements;
-    for (int anywhere = 0; anywhere < 2 && found->count == 0 && selector[1]; anywhere++) {
-        for (size_t i = 0; i < elements->count; i++) {
-            Element *element = elements->items[i];
-            if ((anywhere || element->inclusion == from->inclusion) &&
-                has_word(element_text(element, selector[0] == '#' ? "id" : "class"),
-                         selector + 1)) {
-                list_add(builder->arena, found, element);
-            }
-        }
-    }
-}
-
 /* The one cell of a kind that is like `wanted`, made when it is first named. */
 static Cell *shared_cell(Builder *builder, Cell wanted)
 {
@@ -102,18 +74,18 @@ static int derivative_order(const char *property)
     return 0;
 }
 
-static const Unit *find_agent(Builder *builder, const char *id, size_t length)
+/* One in the same file comes before one in another. */
+static const Unit *find_agent(const Builder *builder, const char *id)
 {
-    List found = {0};
-    select_elements(builder, builder->reading->element,
-                    arena_format(builder->arena, "#%.*s", (int)length, id), &found);
-    for (size_t i = 0; i < found.count; i++) {
-        const Part *part = part_of(builder, found.items[i]);
-        if (part->kind == PART_NODE && part->core->agent) {
-            return part->core;
+    const Unit *found = NULL;
+    for (size_t i = 0; i < builder->agents.count; i++) {
+        const Unit *agent = builder->agents.items[i];
+        if (strcmp(element_text(agent->element, "id"), id) == 0 &&
+            (!found || agent->element->inclusion == builder->reading->element->inclusion)) {
+            found = agent;
         }
     }
-    return NULL;
+    return found;
 }
 
 /* `wanted` is "reading" or "reading[3]". */
@@ -172,7 +144,7 @@ static Cell *resolve(Builder *builder, const char *name, Error *error)
         return resolve_plain(builder, name);
     }
     const char *stem = arena_text(builder->arena, name, (size_t)(dot - name));
-    const Unit *agent = find_agent(builder, stem, strlen(stem));
+    const Unit *agent = find_agent(builder, stem);
     if (agent) {
         return resolve_reading(builder, agent, name, dot + 1, error);
     }

@@ -21,15 +21,6 @@ static bool connect(Builder *builder, Link link, Unit *to)
     return true;
 }
 
-static size_t place_among_siblings(const Element *element)
-{
-    size_t place = 0;
-    while (element->parent->children.items[place] != element) {
-        place++;
-    }
-    return place;
-}
-
 /* The first child from `start` on that carries sound, or NULL. */
 static const Element *sounding_child(const Builder *builder, const Element *parent, size_t start)
 {
@@ -43,7 +34,7 @@ static const Element *sounding_child(const Builder *builder, const Element *pare
 
 static const Element *sounding_sibling(const Builder *builder, const Element *element)
 {
-    return sounding_child(builder, element->parent, place_among_siblings(element) + 1);
+    return sounding_child(builder, element->parent, element->place + 1);
 }
 
 static bool read_channels(Builder *builder, const Attribute *attribute, unsigned *channels)
@@ -208,7 +199,7 @@ static bool send_to(Builder *builder, const Element *element, const char *target
     }
     List found = {0};
     if (target[0] == '#' || target[0] == '.') {
-        select_elements(builder, element, target, &found);
+        document_select(&builder->patch->document, builder->arena, element, target, &found);
         error_set(builder->error, "no element has %s=\"%s\"", target[0] == '#' ? "id" : "class",
                   target + 1);
     } else {

@@ -64,3 +64,32 @@ const char *attribute_path(const Attribute *attribute, Arena *arena, Error *erro
     attribute_blame(attribute, error);
     return NULL;
 }
+
+static bool has_word(const char *words, const char *word)
+{
+    size_t length = strlen(word);
+    for (; *words; words += strspn(words, " ,")) {
+        size_t found = strcspn(words, " ,");
+        if (found == length && strncmp(words, word, length) == 0) {
+            return true;
+        }
+        words += found;
+    }
+    return false;
+}
+
+void document_select(const Document *document, Arena *arena, const Element *from,
+                     const char *selector, List *found)
+{
+    const List *elements = &document->elements;
+    for (int anywhere = 0; anywhere < 2 && found->count == 0 && selector[1]; anywhere++) {
+        for (size_t i = 0; i < elements->count; i++) {
+            Element *element = elements->items[i];
+            if ((anywhere || element->inclusion == from->inclusion) &&
+                has_word(element_text(element, selector[0] == '#' ? "id" : "class"),
+                         selector + 1)) {
+                list_add(arena, found, element);
+            }
+        }
+    }
+}

@@ -25,6 +25,9 @@ bool mapping_read(Mapping *mapping, const Element *element, Scope scope, Error *
 /* The same for the library's older map="IN_LOW, IN_HIGH, OUT_LOW, OUT_HIGH[, CURVE or MIDI]". */
 bool mapping_read_short(Mapping *mapping, const Attribute *map, Scope scope, Error *error);
 
+/* The named conversions; NULL past the last. */
+const char *conversion_name(size_t index);
+
 bool mapping_is_empty(const Mapping *mapping);
 
 /* Not finite where a formula in it is not. */

@@ -14,6 +14,11 @@ static const struct {
     {"dB->gain", "10 ** (x / 20)"},
 };
 
+const char *conversion_name(size_t index)
+{
+    return index < COUNT_OF(CONVERSIONS) ? CONVERSIONS[index].name : NULL;
+}
+
 static Span span_at(const List *spans, size_t index)
 {
     return *(const Span *)spans->items[index];

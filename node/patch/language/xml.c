@@ -100,39 +100,75 @@ static bool add_attributes(const File *file, Element *element, const char **pair
     return true;
 }
 
+static void append(Reader *reader, Element *parent, Element *child)
+{
+    List *elements = &reader->document->elements;
+    child->index = elements->count;
+    child->parent = parent;
+    child->place = parent->children.count;
+    list_add(reader->arena, elements, child);
+    list_add(reader->arena, &parent->children, child);
+}
+
 static bool adopt(File *file, Element *element)
 {
-    Reader *reader = file->reader;
-    List *elements = &reader->document->elements;
     size_t depth = 0;
     for (const Element *outer = file->open; outer; outer = outer->parent) {
         depth++;
     }
-    element->index = elements->count;
     element->inclusion = file->inclusion;
-    element->parent = file->open;
-    list_add(reader->arena, elements, element);
-    list_add(reader->arena, &file->open->children, element);
+    append(file->reader, file->open, element);
     file->open = element;
     return within(file, depth, PATCH_MAX_DEPTH, "levels of nesting in depth") &&
            within(file, element->index, PATCH_MAX_ELEMENTS, "elements");
 }
 
+static bool overrides(const Element *include, const char *name)
+{
+    for (size_t i = 0; i < include->attributes.count; i++) {
+        const Attribute *attribute = include->attributes.items[i];
+        if (names_equal(attribute->name, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* What else an <include> says goes to the element that it brought, and wins over its own. */
 static void pass_attributes(Arena *arena, const Element *include, Element *brought)
 {
-    List own = brought->attributes;
-    brought->attributes = include->attributes;
-    for (size_t i = 0; i < own.count; i++) {
-        Attribute *attribute = own.items[i];
-        size_t j = 0;
-        while (j < include->attributes.count &&
-               !names_equal(((Attribute *)include->attributes.items[j])->name, attribute->name)) {
-            j++;
+    List passed = {0};
+    for (size_t i = 0; i < include->attributes.count; i++) {
+        list_add(arena, &passed, include->attributes.items[i]);
+    }
+    for (size_t i = 0; i < brought->attributes.count; i++) {
+        Attribute *own = brought->attributes.items[i];
+        if (!overrides(include, own->name)) {
+            list_add(arena, &passed, own);
         }
-        if (j == include->attributes.count || ((Attribute *)include->attributes.items[j])->used) {
-            list_add(arena, &brought->attributes, attribute);
-        }
+    }
+    brought->attributes = passed;
+}
+
+static bool holds_only_variables(const Element *element)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < element->children.count; i++) {
+        const Element *child = element->children.items[i];
+        count += names_equal(child->name, "var") && child->children.count == 0;
+    }
+    return names_equal(element->name, "Audio") && count > 0 && count == element->children.count;
+}
+
+/* A file of variables is included for their sake, so its root must not hide them. The root and its
+ * children are the last elements that were read. */
+static void drop_root(Reader *reader, const Element *root)
+{
+    List *elements = &reader->document->elements;
+    elements->count = root->index;
+    root->parent->children.count--;
+    for (size_t i = 0; i < root->children.count; i++) {
+        append(reader, root->parent, root->children.items[i]);
     }
 }
 
@@ -153,7 +189,9 @@ static bool include_file(File *file, Element *include)
         return false;
     }
     href->name = "href"; /* so that a src is not taken for that of a sound */
-    if (siblings->count == before + 1) {
+    if (siblings->count == before + 1 && holds_only_variables(siblings->items[before])) {
+        drop_root(reader, siblings->items[before]);
+    } else if (siblings->count == before + 1) {
         pass_attributes(reader->arena, include, siblings->items[before]);
     } else if (include->attributes.count > 1) {
         return error_at(reader->error, include->source,

@@ -14,6 +14,7 @@ typedef struct Element {
     const char *name;
     Source source;
     size_t index;      /* in Document.elements */
+    size_t place;      /* among its parent's children */
     size_t inclusion;  /* shared by the elements that one include brought; 0 in the main file */
     Source stray_text; /* where words stand between its children; line 0 when none do */
     List attributes;
@@ -28,6 +29,11 @@ typedef struct {
 } Document;
 
 bool document_read(Document *document, Arena *arena, const char *path, Error *error);
+
+/* Adds the elements that "#id" or ".class" names: those in the same file as `from`, or where there
+ * are none, those in all files. */
+void document_select(const Document *document, Arena *arena, const Element *from,
+                     const char *selector, List *found);
 
 /* Finds an attribute in any letter case and marks it as used. NULL when there is none. */
 Attribute *element_attribute(const Element *element, const char *name);

@@ -270,6 +270,7 @@ static void run_steps(Graph *graph, const float *const *in, float *const *out, s
         }
     }
     mix_input(graph, graph->patch->speakers, out, graph->width.outputs, count);
+    graph->position += count;
 }
 
 void graph_process(Graph *graph, const float *const *in, float *const *out, size_t count)
@@ -279,7 +280,6 @@ void graph_process(Graph *graph, const float *const *in, float *const *out, size
     } else {
         run_steps(graph, in, out, count);
     }
-    graph->position += count;
 }
 
 size_t graph_longest_block(const Graph *graph)

@@ -22,6 +22,7 @@ typedef struct {
     Graph *graph;
     List built_ins, readings; /* of Cell */
     bool ticking;             /* something follows time or sound */
+    bool whole_blocks;        /* neither a tick nor a loop cuts a block short */
     uint64_t position, ticks, next_tick;
 } Player;
 
@@ -108,9 +109,9 @@ static void retune(void *state)
     graph_steer_agents(player->graph);
 }
 
-static void process(void *state, const float *const *in, float *const *out, size_t count)
+static void process_in_parts(Player *player, const float *const *in, float *const *out,
+                             size_t count)
 {
-    Player *player = state;
     const float *part_in[AGENT_MAX_CHANNELS];
     float *part_out[AGENT_MAX_CHANNELS];
     for (size_t done = 0, part; done < count; done += part) {
@@ -129,6 +130,17 @@ static void process(void *state, const float *const *in, float *const *out, size
         if (player->position == player->next_tick) {
             tick(player);
         }
+    }
+}
+
+static void process(void *state, const float *const *in, float *const *out, size_t count)
+{
+    Player *player = state;
+    if (player->whole_blocks) {
+        player->position += count;
+        graph_process(player->graph, in, out, count);
+    } else {
+        process_in_parts(player, in, out, count);
     }
 }
 
@@ -198,6 +210,8 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
         destroy(player);
         return NULL;
     }
+    player->whole_blocks =
+        !player->ticking && graph_longest_block(player->graph) == AGENT_MAX_BLOCK;
     feed_readings(player);
     retune(player);
     return player;
