@@ -1,4 +1,4 @@
-/* One voice against the thesis listing's, within what single precision allows. */
+/* One voice against the thesis listing's, at least as closely as single precision asks. */
 #include <math.h>
 
 #include "node/agents/riti/cello.h"
@@ -85,12 +85,12 @@ static void check_case(Case test)
 
 TEST(a_voice_sustains_itself_as_in_the_listing)
 {
-    check_case((Case){"fixed", &DEFAULTS, false, 0, 5e-6, 0.15});
+    check_case((Case){"fixed", &DEFAULTS, false, 0, 5e-6, 0.01});
 }
 
 TEST(a_voice_starts_up_as_in_the_listing)
 {
-    check_case((Case){"smoothed", &DEFAULTS, true, 0, 4e-4, 7.6});
+    check_case((Case){"smoothed", &DEFAULTS, true, 0, 5e-6, 0.01});
 }
 
 TEST(a_driven_voice_answers_as_in_the_listing)
