@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "node/rehearsal/peers.h"
 #include "node/score/follower.h"
 
 struct Ensemble {
     const Scene *scene;
     Engine *engines[SCENE_MAX_NODES];
     ScoreFollower *followers[SCENE_MAX_NODES]; /* NULL for a node without a part in a score */
+    Peers *peers;
     Snapshot snapshots[SCENE_MAX_NODES];
     uint64_t now, next_tick;
 
@@ -23,6 +25,7 @@ Ensemble *ensemble_new(const Scene *scene, Error *error)
     Ensemble *ensemble = allocate(1, sizeof *ensemble);
     ensemble->scene = scene;
     ensemble->next_tick = 1;
+    ensemble->peers = peers_new(scene);
     for (size_t i = 0; i < scene->node_count; i++) {
         const SceneNode *node = &scene->nodes[i];
         ensemble->engines[i] = engine_new(&node->engine, scene->rate,
@@ -41,7 +44,11 @@ Ensemble *ensemble_new(const Scene *scene, Error *error)
 
 void ensemble_free(Ensemble *ensemble)
 {
-    for (size_t i = 0; ensemble && i < ensemble->scene->node_count && ensemble->engines[i]; i++) {
+    if (!ensemble) {
+        return;
+    }
+    peers_free(ensemble->peers);
+    for (size_t i = 0; i < ensemble->scene->node_count && ensemble->engines[i]; i++) {
         score_follower_free(ensemble->followers[i]);
         engine_free(ensemble->engines[i]);
     }
@@ -61,6 +68,7 @@ static void play_node(void *context, size_t index)
         speakers[i] = ensemble->speakers[node->first_speaker + i] + ensemble->first;
     }
     EngineBlock block = {.microphones = microphones, .speakers = speakers, .count = ensemble->count};
+    peers_attach(ensemble->peers, index, ensemble->first, &block);
     if (ensemble->followers[index]) {
         score_follower_process(ensemble->followers[index], ensemble->engines[index], block);
     } else {
@@ -83,6 +91,7 @@ void ensemble_process(Ensemble *ensemble, const float *const *microphones, float
 {
     ensemble->microphones = microphones;
     ensemble->speakers = speakers;
+    peers_receive(ensemble->peers, count);
     for (ensemble->first = 0; ensemble->first < count; ensemble->first += ensemble->count) {
         uint64_t due = tick_sample(ensemble->next_tick, ensemble->scene->rate);
         ensemble->count = min_size(count - ensemble->first, (size_t)(due - ensemble->now));
@@ -92,4 +101,10 @@ void ensemble_process(Ensemble *ensemble, const float *const *microphones, float
             take_snapshots(ensemble, recorder);
         }
     }
+    peers_send(ensemble->peers, count);
+}
+
+void ensemble_sum_up(const Ensemble *ensemble, Digest *digest)
+{
+    peers_sum_up(ensemble->peers, digest);
 }

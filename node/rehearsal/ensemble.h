@@ -12,3 +12,6 @@ void ensemble_free(Ensemble *ensemble);
  * due in them. */
 void ensemble_process(Ensemble *ensemble, const float *const *microphones, float *const *speakers,
                       size_t count, Recorder *recorder, Crew *crew);
+
+/* Adds what is known only at the end. */
+void ensemble_sum_up(const Ensemble *ensemble, Digest *digest);

@@ -20,13 +20,13 @@ static void list_nodes(const Scene *scene)
     }
 }
 
-static bool report(const Options *options, const Summary *summary, Error *error)
+static bool report(const Options *options, const Digest *digest, Error *error)
 {
-    if (!reports_write(options->out, summary, error)) {
+    if (!reports_write(options->out, digest, error)) {
         return false;
     }
     if (!options->quiet) {
-        report_print_figures(stdout, summary);
+        report_print_figures(stdout, digest);
         printf("Listen to %s/listener.wav and open %s/report.html\n", options->out, options->out);
     }
     return true;
@@ -34,10 +34,10 @@ static bool report(const Options *options, const Summary *summary, Error *error)
 
 static int render(const Options *options, const Scene *scene, Error *error)
 {
-    Summary *summary = summary_new(scene, false);
-    bool well = offline_run(options, summary, error) &&
-                (options->action == ACTION_CHECK || report(options, summary, error));
-    summary_free(summary);
+    Digest *digest = digest_new(scene, false);
+    bool well = offline_run(options, digest, error) &&
+                (options->action == ACTION_CHECK || report(options, digest, error));
+    digest_free(digest);
     if (!well) {
         return EXIT_USAGE;
     }
@@ -46,12 +46,12 @@ static int render(const Options *options, const Scene *scene, Error *error)
 
 static int play_live(const Options *options, Scene *scene, Error *error)
 {
-    Summary *summary = NULL;
-    int status = live_run(options, scene, &summary, error);
-    if (summary && !report(options, summary, error)) {
+    Digest *digest = NULL;
+    int status = live_run(options, scene, &digest, error);
+    if (digest && !report(options, digest, error)) {
         status = EXIT_USAGE;
     }
-    summary_free(summary);
+    digest_free(digest);
     return status;
 }
 

@@ -102,20 +102,21 @@ static size_t thread_count(const Options *options, const Scene *scene)
     return min_size(min_size(worthwhile, scene->node_count), processor_count());
 }
 
-static bool record(Render *render, const Options *options, Summary *summary, Error *error)
+static bool record(Render *render, const Options *options, Digest *digest, Error *error)
 {
-    render->recorder = recorder_start(options->out, summary, error);
+    render->recorder = recorder_start(options->out, digest, error);
     if (!render->recorder) {
         return false;
     }
     render->crew = crew_new(thread_count(options, render->scene));
     bool played = play(render, options->quiet, error);
     crew_free(render->crew);
+    ensemble_sum_up(render->ensemble, digest);
     Error later;
     return recorder_finish(render->recorder, played ? error : &later) && played;
 }
 
-static bool set_up(Render *render, Summary *summary, Error *error)
+static bool set_up(Render *render, Digest *digest, Error *error)
 {
     const Scene *scene = render->scene;
     size_t block = (size_t)scene->block;
@@ -133,16 +134,16 @@ static bool set_up(Render *render, Summary *summary, Error *error)
     }
     render->venue = venue_new(scene, block, error);
     for (size_t i = 0; render->venue && i < scene->node_count; i++) {
-        summary->nodes[i].loop_gain_db = venue_loop_gain_db(render->venue, i);
+        digest->nodes[i].loop_gain_db = venue_loop_gain_db(render->venue, i);
     }
     return render->venue != NULL;
 }
 
-bool offline_run(const Options *options, Summary *summary, Error *error)
+bool offline_run(const Options *options, Digest *digest, Error *error)
 {
-    Render render = {.scene = summary->scene};
-    bool well = set_up(&render, summary, error) &&
-                (options->action == ACTION_CHECK || record(&render, options, summary, error));
+    Render render = {.scene = digest->scene};
+    bool well = set_up(&render, digest, error) &&
+                (options->action == ACTION_CHECK || record(&render, options, digest, error));
     if (render.input) {
         sf_close(render.input);
     }

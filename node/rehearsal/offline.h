@@ -2,7 +2,7 @@
 #pragma once
 
 #include "node/rehearsal/options.h"
-#include "node/rehearsal/record/summary.h"
+#include "node/rehearsal/record/digest.h"
 
-/* Plays the summary's scene into options->out. For ACTION_CHECK it only sets everything up. */
-bool offline_run(const Options *options, Summary *summary, Error *error);
+/* Plays the digest's scene into options->out. For ACTION_CHECK it only sets everything up. */
+bool offline_run(const Options *options, Digest *digest, Error *error);

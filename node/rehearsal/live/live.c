@@ -144,7 +144,7 @@ static bool perform(Live *live, Error *error)
     return !trouble || error_set(error, "%s", trouble);
 }
 
-static bool set_up(Live *live, Summary *summary, Error *error)
+static bool set_up(Live *live, Digest *digest, Error *error)
 {
     Stage *stage = &live->stage;
     const Options *options = live->options;
@@ -156,13 +156,13 @@ static bool set_up(Live *live, Summary *summary, Error *error)
         return false;
     }
     for (size_t i = 0; i < stage->scene->node_count; i++) {
-        summary->nodes[i].loop_gain_db = venue_loop_gain_db(stage->venue, i);
+        digest->nodes[i].loop_gain_db = venue_loop_gain_db(stage->venue, i);
     }
     stage->stream = options->stream ? ear_stream_open(options->stream, error) : NULL;
     if (options->stream && !stage->stream) {
         return false;
     }
-    stage->recorder = options->out ? recorder_start(options->out, summary, error) : NULL;
+    stage->recorder = options->out ? recorder_start(options->out, digest, error) : NULL;
     return !options->out || stage->recorder;
 }
 
@@ -181,7 +181,7 @@ static bool strike(Stage *stage, int *status, Error *error)
     return stage->recorder != NULL;
 }
 
-int live_run(const Options *options, Scene *scene, Summary **summary, Error *error)
+int live_run(const Options *options, Scene *scene, Digest **digest, Error *error)
 {
     Live live = {.stage.scene = scene, .options = options};
     if (!wiring_open(&live.stage.wiring, options->jack_name ? options->jack_name : "room", scene,
@@ -189,19 +189,23 @@ int live_run(const Options *options, Scene *scene, Summary **summary, Error *err
         wiring_close(&live.stage.wiring);
         return EXIT_FAILURE;
     }
-    Summary *gathered = summary_new(scene, true);
+    if (scene->link_count > 0) {
+        log_warning("%s: [link] has no effect under --jack; the nodes' own configs link them",
+                    scene->path);
+    }
+    Digest *gathered = digest_new(scene, true);
     int status = EXIT_USAGE;
     if (set_up(&live, gathered, error)) {
         status = perform(&live, error) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     if (!strike(&live.stage, &status, error)) {
-        summary_free(gathered);
+        digest_free(gathered);
         return status;
     }
     if (gathered->lost_frames > 0) {
         log_warning("the disk fell behind, and %.1f s are missing from the recording",
                     (double)gathered->lost_frames / scene->rate);
     }
-    *summary = gathered;
+    *digest = gathered;
     return status;
 }

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "node/rehearsal/options.h"
-#include "node/rehearsal/record/summary.h"
+#include "node/rehearsal/record/digest.h"
 
 /* Plays until the scene ends, a signal comes or the server goes, and returns the exit code. The
- * scene gets the server's rate and period. `*summary` is set if there is a recording to report on,
+ * scene gets the server's rate and period. `*digest` is set if there is a recording to report on,
  * even after a failure. */
-int live_run(const Options *options, Scene *scene, Summary **summary, Error *error);
+int live_run(const Options *options, Scene *scene, Digest **digest, Error *error);

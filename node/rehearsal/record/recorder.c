@@ -29,7 +29,7 @@ typedef struct {
 } Reel;
 
 struct Recorder {
-    Summary *summary;
+    Digest *digest;
     uint64_t first_sample;
     Reel speakers, ears;
     Ring *snapshots; /* an item is one of each node */
@@ -51,9 +51,7 @@ static bool reel_open(Reel *reel, const char *folder, const char *name, const Sc
 
 static bool reel_close(Reel *reel, Error *error)
 {
-    if (reel->ring) {
-        ring_free(reel->ring);
-    }
+    ring_free(reel->ring);
     free(reel->incoming);
     free(reel->outgoing);
     return wav_file_close(&reel->wav, error);
@@ -86,7 +84,7 @@ static bool write_sound(Recorder *recorder)
         !reel_write(&recorder->ears, count, &recorder->error)) {
         return false;
     }
-    summary_add_sound(recorder->summary, recorder->speakers.outgoing, count);
+    digest_add_sound(recorder->digest, recorder->speakers.outgoing, count);
     return true;
 }
 
@@ -97,8 +95,8 @@ static bool write_snapshots(Recorder *recorder)
         return true;
     }
     bool recorded =
-        tick_sample(snapshots[0].tick, recorder->summary->scene->rate) > recorder->first_sample;
-    summary_add_snapshots(recorder->summary, snapshots, recorded);
+        tick_sample(snapshots[0].tick, recorder->digest->scene->rate) > recorder->first_sample;
+    digest_add_snapshots(recorder->digest, snapshots, recorded);
     return !recorded || readings_file_write(recorder->readings, snapshots, &recorder->error);
 }
 
@@ -124,7 +122,7 @@ static void *keep_writing(void *argument)
 
 static bool open_files(Recorder *recorder, const char *folder, Error *error)
 {
-    const Scene *scene = recorder->summary->scene;
+    const Scene *scene = recorder->digest->scene;
     if (!output_prepare(folder, scene, error) ||
         !reel_open(&recorder->speakers, folder, "speakers.wav", scene, scene->speaker_count,
                     error) ||
@@ -132,7 +130,7 @@ static bool open_files(Recorder *recorder, const char *folder, Error *error)
         return false;
     }
     char *path = string_format("%s/readings.csv", folder);
-    recorder->readings = readings_file_open(path, scene, !recorder->summary->live, error);
+    recorder->readings = readings_file_open(path, scene, !recorder->digest->live, error);
     free(path);
     return recorder->readings != NULL;
 }
@@ -149,11 +147,11 @@ static bool close_and_free(Recorder *recorder, bool well, Error *error)
     return well;
 }
 
-Recorder *recorder_start(const char *folder, Summary *summary, Error *error)
+Recorder *recorder_start(const char *folder, Digest *digest, Error *error)
 {
-    const Scene *scene = summary->scene;
+    const Scene *scene = digest->scene;
     Recorder *recorder = allocate(1, sizeof *recorder);
-    recorder->summary = summary;
+    recorder->digest = digest;
     recorder->first_sample = scene_sample_at(scene, scene->record_from);
     recorder->snapshots = ring_new(RING_TICKS, scene->node_count * sizeof(Snapshot));
     if (open_files(recorder, folder, error) &&
@@ -190,7 +188,7 @@ void recorder_add_sound(Recorder *recorder, uint64_t now, const float *const *sp
     }
     size_t first = now < recorder->first_sample ? (size_t)(recorder->first_sample - now) : 0;
     if (ring_writable(recorder->ears.ring) < count - first) {
-        recorder->summary->lost_frames += count - first;
+        recorder->digest->lost_frames += count - first;
         return;
     }
     reel_add(&recorder->speakers, speakers, first, count - first);

@@ -2,14 +2,14 @@
  * rings, so that neither the disk nor the analysis holds up the sound. */
 #pragma once
 
-#include "node/rehearsal/record/summary.h"
+#include "node/rehearsal/record/digest.h"
 
 enum { RECORDER_MAX_BLOCK = 8192 };
 
 typedef struct Recorder Recorder;
 
-/* The summary is the recorder's to fill until recorder_finish() returns. */
-Recorder *recorder_start(const char *folder, Summary *summary, Error *error);
+/* The digest is the recorder's to fill until recorder_finish() returns. */
+Recorder *recorder_start(const char *folder, Digest *digest, Error *error);
 
 /* Waits until there is room for another block and its snapshots. False once a write has failed. */
 bool recorder_wait(Recorder *recorder);

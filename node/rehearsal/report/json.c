@@ -22,9 +22,9 @@ static json_t *point_json(Point point)
     return json_pack("[ooo]", rounded(point.x, 3), rounded(point.y, 3), rounded(point.z, 3));
 }
 
-static json_t *count_json(const Summary *summary, uint64_t count)
+static json_t *count_json(const Digest *digest, uint64_t count)
 {
-    return summary->live ? json_null() : json_integer((json_int_t)count);
+    return digest->live ? json_null() : json_integer((json_int_t)count);
 }
 
 static json_t *speaker_json(const Variety *variety, size_t channel)
@@ -41,6 +41,17 @@ static json_t *speaker_json(const Variety *variety, size_t channel)
     return speaker;
 }
 
+static json_t *peers_json(const NodeDigest *played)
+{
+    json_t *peers = json_array();
+    for (const LinkReport *peer = played->peers; peer < played->peers + played->peer_count; peer++) {
+        json_array_append_new(peers, json_pack("{ss ss so so}", "name", peer->peer_name, "codec",
+                                               peer->codec, "delay_ms", rounded(peer->delay_ms, 1),
+                                               "loss_percent", rounded(peer->loss_percent, 1)));
+    }
+    return peers;
+}
+
 static void add_place(json_t *object, const Scene *scene, Place place)
 {
     bool has_room = scene->room_count > 0;
@@ -49,26 +60,27 @@ static void add_place(json_t *object, const Scene *scene, Place place)
     json_object_set_new(object, "position", has_room ? point_json(place.position) : json_null());
 }
 
-static json_t *node_json(const Summary *summary, size_t index)
+static json_t *node_json(const Digest *digest, size_t index)
 {
-    const SceneNode *config = &summary->scene->nodes[index];
-    const NodeSummary *played = &summary->nodes[index];
+    const SceneNode *config = &digest->scene->nodes[index];
+    const NodeDigest *played = &digest->nodes[index];
     json_t *node = json_pack("{ss ss?}", "name", config->name, "agent",
-                             summary->live ? NULL : config->engine.agent->name);
-    add_place(node, summary->scene, config->place);
+                             digest->live ? NULL : config->engine.agent->name);
+    add_place(node, digest->scene, config->place);
     json_object_set_new(node, "loop_gain_db", rounded(played->loop_gain_db, 2));
-    json_object_set_new(node, "limiter_share", rounded(summary_limiter_share(summary, index), 4));
+    json_object_set_new(node, "limiter_share", rounded(digest_limiter_share(digest, index), 4));
     json_object_set_new(
         node, "clipped_samples",
-        count_json(summary, played->last.clipped_samples - played->before.clipped_samples));
+        count_json(digest, played->last.clipped_samples - played->before.clipped_samples));
     json_object_set_new(node, "resets",
-                        count_json(summary, played->last.resets - played->before.resets));
+                        count_json(digest, played->last.resets - played->before.resets));
     json_t *speakers = json_array();
     for (size_t i = 0; i < (size_t)config->engine.outputs; i++) {
         json_array_append_new(speakers,
                               speaker_json(played->variety[i], config->first_speaker + i + 1));
     }
     json_object_set_new(node, "speakers", speakers);
+    json_object_set_new(node, "peers", peers_json(played));
     return node;
 }
 
@@ -83,24 +95,24 @@ static json_t *room_json(const SceneRoom *config)
     return room;
 }
 
-void report_write_json(FILE *out, const Summary *summary)
+void report_write_json(FILE *out, const Digest *digest)
 {
-    const Scene *scene = summary->scene;
+    const Scene *scene = digest->scene;
     json_t *rooms = json_array(), *nodes = json_array(), *listener = json_object();
     for (size_t i = 0; i < scene->room_count; i++) {
         json_array_append_new(rooms, room_json(&scene->rooms[i]));
     }
     for (size_t i = 0; i < scene->node_count; i++) {
-        json_array_append_new(nodes, node_json(summary, i));
+        json_array_append_new(nodes, node_json(digest, i));
     }
     add_place(listener, scene, scene->listener.place);
 
     json_t *report = json_pack("{si ss sb si si si}", "format", REPORT_FORMAT, "version",
-                               SHOAL_VERSION, "live", summary->live, "rate_hz", scene->rate,
+                               SHOAL_VERSION, "live", digest->live, "rate_hz", scene->rate,
                                "block", scene->block, "seed", scene->seed);
     json_object_set_new(report, "recorded_from_s", json_real(scene->record_from));
-    json_object_set_new(report, "seconds", rounded(summary_seconds(summary), 6));
-    json_object_set_new(report, "lost_frames", json_integer((json_int_t)summary->lost_frames));
+    json_object_set_new(report, "seconds", rounded(digest_seconds(digest), 6));
+    json_object_set_new(report, "lost_frames", json_integer((json_int_t)digest->lost_frames));
     json_object_set_new(report, "rooms", rooms);
     json_object_set_new(report, "listener", listener);
     json_object_set_new(report, "nodes", nodes);

@@ -7,22 +7,44 @@
 #include "node/rehearsal/record/output.h"
 
 static bool write_report(const char *folder, const char *name,
-                         void (*write)(FILE *, const Summary *), const Summary *summary,
+                         void (*write)(FILE *, const Digest *), const Digest *digest,
                          Error *error)
 {
     char *path = string_format("%s/%s", folder, name);
     FILE *out = output_open(path, error);
     if (out) {
-        write(out, summary);
+        write(out, digest);
     }
     bool written = out && output_close(out, path, error);
     free(path);
     return written;
 }
 
-bool reports_write(const char *folder, const Summary *summary, Error *error)
+static bool write_sheet(const char *folder, const Scene *scene, const char *name, const Place *walker,
+                        Error *error)
 {
-    return write_report(folder, "report.json", report_write_json, summary, error);
+    if (!walker->track) {
+        return true;
+    }
+    char *path = string_format("%s/walker-%s.html", folder, name);
+    FILE *out = output_open(path, error);
+    if (out) {
+        report_write_walker(out, scene, name, walker);
+    }
+    bool written = out && output_close(out, path, error);
+    free(path);
+    return written;
+}
+
+bool reports_write(const char *folder, const Digest *digest, Error *error)
+{
+    const Scene *scene = digest->scene;
+    bool written = write_report(folder, "report.json", report_write_json, digest, error) &&
+                   write_report(folder, "report.html", report_write_page, digest, error);
+    for (size_t i = 0; written && i < scene->node_count; i++) {
+        written = write_sheet(folder, scene, scene->nodes[i].name, &scene->nodes[i].place, error);
+    }
+    return written && write_sheet(folder, scene, SCORE_LISTENER, &scene->listener.place, error);
 }
 
 static void print_figure(FILE *out, int width, int decimals, double value, const char *unit)
@@ -34,9 +56,9 @@ static void print_figure(FILE *out, int width, int decimals, double value, const
     }
 }
 
-void report_print_figures(FILE *out, const Summary *summary)
+void report_print_figures(FILE *out, const Digest *digest)
 {
-    const Scene *scene = summary->scene;
+    const Scene *scene = digest->scene;
     int name_width = (int)strlen("node");
     for (size_t i = 0; i < scene->node_count; i++) {
         name_width = (int)max_size((size_t)name_width, strlen(scene->nodes[i].name));
@@ -45,7 +67,7 @@ void report_print_figures(FILE *out, const Summary *summary)
             name_width, "node");
     for (size_t i = 0; i < scene->node_count; i++) {
         for (int speaker = 0; speaker < scene->nodes[i].engine.outputs; speaker++) {
-            VarietyFigures figures = variety_figures(summary->nodes[i].variety[speaker]);
+            VarietyFigures figures = variety_figures(digest->nodes[i].variety[speaker]);
             fprintf(out, "%-*s%9d", name_width, scene->nodes[i].name, speaker + 1);
             print_figure(out, 12, 1, figures.first_tone_s, " s");
             print_figure(out, 10, 0, 100 * figures.sounding_share, "%");
@@ -53,7 +75,7 @@ void report_print_figures(FILE *out, const Summary *summary)
             print_figure(out, 9, 1, figures.longest_tone_s, " s");
             print_figure(out, 11, 0, 100 * figures.top_tone_share, "%");
             print_figure(out, 10, 1, figures.peak_db, " dB");
-            print_figure(out, 9, 0, 100 * summary_limiter_share(summary, i), "%");
+            print_figure(out, 9, 0, 100 * digest_limiter_share(digest, i), "%");
             fputc('\n', out);
         }
     }

@@ -69,7 +69,7 @@ static bool adopt_input(Scene *scene, const Settings *settings, Error *error)
     double length = (double)info.frames / info.samplerate;
     scene->seconds = is_given(settings, "seconds") ? fmin(scene->seconds, length) : length;
     scene->rate = info.samplerate;
-    scene->room_count = scene->visitor_count = 0;
+    scene->room_count = scene->visitor_count = scene->link_count = 0;
 
     EngineConfig *engine = &scene->nodes[0].engine;
     const char *const sections[] = {"nodes", scene->nodes[0].section, NODE_FLAGS, NULL};
@@ -104,7 +104,7 @@ static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
         !read_sections(settings, SECTIONS, (ParamTable)PARAM_TABLE(Scene, PARAMS), scene, error) ||
         !read_rooms(scene, settings, error) || !read_nodes(scene, settings, error) ||
         !read_visitors(scene, settings, error) || !read_listener(scene, settings, error) ||
-        !settings_check_used(settings, error)) {
+        !read_links(scene, settings, error) || !settings_check_used(settings, error)) {
         return false;
     }
     if (live && scene->input) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "node/engine/config.h"
+#include "node/link/config.h"
 #include "node/rehearsal/acoustics/loudspeaker.h"
 #include "node/rehearsal/acoustics/room.h"
 #include "node/score/track.h"
@@ -12,6 +13,7 @@ enum {
     SCENE_MAX_CHANNELS = 128, /* speakers, and microphones, of all nodes together */
     SCENE_MAX_ROOMS = 16,
     SCENE_MAX_VISITORS = 16,
+    SCENE_MAX_LINKS = 32,
     SCENE_MAX_NAME = 48,
     ROOM_MAX_M = 2000,
     VISITOR_MAX_S = 1200,
@@ -57,6 +59,7 @@ typedef struct {
     EngineConfig engine;
     Place place;
     Rig rig;
+    LinkConfig link;
     LoudspeakerConfig loudspeaker;
     Spot speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
     size_t first_speaker, first_microphone; /* among those of all nodes */
@@ -80,6 +83,16 @@ typedef struct {
     Spot ears[EARS];
 } SceneListener;
 
+/* Makes each node in one of its rooms a peer of each in the others. With only one room, it makes
+ * that room's nodes peers of each other. */
+typedef struct {
+    const char *section;
+    TextList rooms;
+    bool joins[SCENE_MAX_ROOMS];
+    double delay, jitter; /* ms */
+    double loss;          /* per cent */
+} SceneLink;
+
 typedef struct {
     const char *title;
     const char *path; /* NULL without a scene file */
@@ -93,8 +106,9 @@ typedef struct {
     SceneRoom rooms[SCENE_MAX_ROOMS];
     SceneNode nodes[SCENE_MAX_NODES];
     SceneVisitor visitors[SCENE_MAX_VISITORS];
+    SceneLink links[SCENE_MAX_LINKS];
     SceneListener listener;
-    size_t room_count, node_count, visitor_count;
+    size_t room_count, node_count, visitor_count, link_count;
     size_t speaker_count, microphone_count;
     char unnamed[SCENE_MAX_NODES][32]; /* "node1"... */
 } Scene;
@@ -103,6 +117,9 @@ typedef struct {
  * added to it. A `live` scene has no end unless it is given one. */
 Scene *scene_read(Settings *settings, const char *path, bool live, Error *error);
 void scene_free(Scene *scene);
+
+/* The link that makes two nodes peers, or NULL. */
+const SceneLink *scene_link_between(const Scene *scene, size_t a, size_t b);
 
 /* The nearest sample to a time; UINT64_MAX for INFINITY. */
 SHOAL_REALTIME static inline uint64_t scene_sample_at(const Scene *scene, double seconds)

@@ -86,24 +86,27 @@ Source source_of(const Settings *settings, const char *const *sections, const ch
     return section ? settings_source(settings, section, key) : (Source){0};
 }
 
-bool read_place(const Scene *scene, Settings *settings, const char *const *sections, Place *place,
-                Error *error)
+bool find_room(const Scene *scene, const char *name, Source source, size_t *room, Error *error)
 {
-    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(Place, PLACE_PARAMS), place,
-                       error)) {
-        return false;
-    }
-    for (place->room = 0; place->room < scene->room_count; place->room++) {
-        if (!place->room_name || names_equal(place->room_name, scene->rooms[place->room].name)) {
+    for (*room = 0; *room < scene->room_count; ++*room) {
+        if (names_equal(name, scene->rooms[*room].name)) {
             return true;
         }
     }
-    error_at(error, source_of(settings, sections, "room"),
-             "there is no [room %s]; accepted: ", place->room_name);
+    error_at(error, source, "there is no [room %s]; accepted: ", name);
     for (size_t i = 0; i < scene->room_count; i++) {
         error_append(error, "%s%s", i > 0 ? ", " : "", scene->rooms[i].name);
     }
     return false;
+}
+
+bool read_place(const Scene *scene, Settings *settings, const char *const *sections, Place *place,
+                Error *error)
+{
+    return read_sections(settings, sections, (ParamTable)PARAM_TABLE(Place, PLACE_PARAMS), place,
+                         error) &&
+           (!place->room_name || find_room(scene, place->room_name,
+                                           source_of(settings, sections, "room"), &place->room, error));
 }
 
 bool settle_point(const SceneRoom *room, Point *point, Point usual, Source source, Error *error)

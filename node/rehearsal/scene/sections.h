@@ -5,6 +5,7 @@
 
 bool read_rooms(Scene *scene, Settings *settings, Error *error);
 bool read_nodes(Scene *scene, Settings *settings, Error *error);
+bool read_links(Scene *scene, Settings *settings, Error *error);
 bool read_visitors(Scene *scene, Settings *settings, Error *error);
 bool read_listener(Scene *scene, Settings *settings, Error *error);
 
@@ -33,6 +34,8 @@ const char *section_with(const Settings *settings, const char *const *sections, 
 
 /* Where the key was given; a Source with no file if it was not. */
 Source source_of(const Settings *settings, const char *const *sections, const char *key);
+
+bool find_room(const Scene *scene, const char *name, Source source, size_t *room, Error *error);
 
 /* Reads `room` and `position`, and finds the room. The position is left NaN if not given. */
 bool read_place(const Scene *scene, Settings *settings, const char *const *sections, Place *place,

@@ -1,17 +1,17 @@
-#include "node/rehearsal/record/summary.h"
+#include "node/rehearsal/record/digest.h"
 
 #include <stdlib.h>
 
 #include "common/memory.h"
 
-Summary *summary_new(const Scene *scene, bool live)
+Digest *digest_new(const Scene *scene, bool live)
 {
-    Summary *summary = allocate(1, sizeof *summary);
-    summary->scene = scene;
-    summary->live = live;
+    Digest *digest = allocate(1, sizeof *digest);
+    digest->scene = scene;
+    digest->live = live;
     for (size_t i = 0; i < scene->node_count; i++) {
         const EngineConfig *engine = &scene->nodes[i].engine;
-        NodeSummary *node = &summary->nodes[i];
+        NodeDigest *node = &digest->nodes[i];
         for (int speaker = 0; speaker < engine->outputs; speaker++) {
             node->variety[speaker] = variety_new(scene->rate);
         }
@@ -20,13 +20,13 @@ Summary *summary_new(const Scene *scene, bool live)
         node->readings = timeline_make(live ? 0 : readings_width(engine->agent->readings));
         node->loop_gain_db = NAN;
     }
-    return summary;
+    return digest;
 }
 
-void summary_free(Summary *summary)
+void digest_free(Digest *digest)
 {
-    for (size_t i = 0; summary && i < summary->scene->node_count; i++) {
-        NodeSummary *node = &summary->nodes[i];
+    for (size_t i = 0; digest && i < digest->scene->node_count; i++) {
+        NodeDigest *node = &digest->nodes[i];
         for (size_t speaker = 0; speaker < AGENT_MAX_CHANNELS; speaker++) {
             variety_free(node->variety[speaker]);
         }
@@ -34,28 +34,28 @@ void summary_free(Summary *summary)
         free(node->meters.values);
         free(node->readings.values);
     }
-    free(summary);
+    free(digest);
 }
 
-void summary_add_sound(Summary *summary, const float *frames, size_t count)
+void digest_add_sound(Digest *digest, const float *frames, size_t count)
 {
-    const Scene *scene = summary->scene;
+    const Scene *scene = digest->scene;
     for (size_t i = 0; i < scene->node_count; i++) {
         const float *own = frames + scene->nodes[i].first_speaker;
         size_t speakers = (size_t)scene->nodes[i].engine.outputs;
         for (size_t speaker = 0; speaker < speakers; speaker++) {
-            variety_add(summary->nodes[i].variety[speaker], own + speaker, scene->speaker_count,
+            variety_add(digest->nodes[i].variety[speaker], own + speaker, scene->speaker_count,
                         count);
         }
-        spectrogram_add(summary->nodes[i].spectrogram, own, speakers, scene->speaker_count, count);
+        spectrogram_add(digest->nodes[i].spectrogram, own, speakers, scene->speaker_count, count);
     }
-    summary->frames += count;
+    digest->frames += count;
 }
 
-void summary_add_snapshots(Summary *summary, const Snapshot *snapshots, bool recorded)
+void digest_add_snapshots(Digest *digest, const Snapshot *snapshots, bool recorded)
 {
-    for (size_t i = 0; i < summary->scene->node_count; i++) {
-        NodeSummary *node = &summary->nodes[i];
+    for (size_t i = 0; i < digest->scene->node_count; i++) {
+        NodeDigest *node = &digest->nodes[i];
         node->last = snapshots[i];
         if (recorded) {
             timeline_add(&node->meters, snapshots[i].meters);
@@ -66,11 +66,11 @@ void summary_add_snapshots(Summary *summary, const Snapshot *snapshots, bool rec
     }
 }
 
-double summary_limiter_share(const Summary *summary, size_t node)
+double digest_limiter_share(const Digest *digest, size_t node)
 {
-    const Snapshot *before = &summary->nodes[node].before, *last = &summary->nodes[node].last;
-    uint64_t samples = tick_sample(last->tick - before->tick, summary->scene->rate);
-    if (summary->live || samples == 0) {
+    const Snapshot *before = &digest->nodes[node].before, *last = &digest->nodes[node].last;
+    uint64_t samples = tick_sample(last->tick - before->tick, digest->scene->rate);
+    if (digest->live || samples == 0) {
         return NAN;
     }
     return (double)(last->limited_samples - before->limited_samples) / (double)samples;

@@ -1,0 +1,217 @@
+/* report.html, from top to bottom. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "node/rehearsal/progress.h"
+#include "node/rehearsal/report/charts.h"
+#include "node/rehearsal/report/floor_plan.h"
+#include "node/rehearsal/report/html.h"
+#include "node/rehearsal/report/report.h"
+
+enum { MOST_NODES_UNFOLDED = 4 };
+
+static const char *file_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+static const char *played_by(const SceneNode *node)
+{
+    return node->engine.patch_path ? file_name(node->engine.patch_path) : node->engine.agent->name;
+}
+
+static void write_facts(FILE *out, const Digest *digest)
+{
+    const Scene *scene = digest->scene;
+    fprintf(out, "<p class=\"note\">%zu node%s for %s", scene->node_count,
+            scene->node_count == 1 ? "" : "s", clock_text(digest_seconds(digest)).text);
+    if (scene->record_from > 0) {
+        fprintf(out, ", from %s on", clock_text(scene->record_from).text);
+    }
+    if (scene->input) {
+        html_wrap(out, ", hearing ", file_name(scene->input), " with no room");
+    }
+    if (scene->score) {
+        html_wrap(out, ", following ", file_name(scene->score_path), "");
+    }
+    fprintf(out,
+            "%s · %g kHz · blocks of %d · seed %d · Shoal " SHOAL_VERSION "<br>\n"
+            "The sound is beside this page, in listener.wav and speakers.wav.%s</p>\n",
+            digest->live ? ", live on JACK" : "", scene->rate / 1000.0, scene->block, scene->seed,
+            scene->score ? " Each walker has a sheet to print there, walker-NAME.html." : "");
+    if (digest->lost_frames > 0) {
+        fprintf(out, "<p class=\"warning\">The disk fell behind, and %.1f s are missing.</p>\n",
+                (double)digest->lost_frames / scene->rate);
+    }
+}
+
+static void write_room(FILE *out, const Scene *scene, size_t index)
+{
+    const SceneRoom *room = &scene->rooms[index];
+    fputs("<figure>", out);
+    if (scene->room_count > 1) {
+        html_wrap(out, "<h3>", room->name, "</h3>\n");
+    }
+    floor_plan_draw(out, scene, index);
+    fputs("<figcaption>", out);
+    if (room->ir) {
+        html_wrap(out, "Measured: ", file_name(room->ir), ".");
+    } else if (room->measured) {
+        fputs("Measured from each speaker to each microphone; places do not affect the sound.", out);
+    } else if (room->reverberation == 0) {
+        fprintf(out, "%g × %g m of open air.", room->size.x, room->size.y);
+    } else {
+        fprintf(out, "%g × %g × %g m, with %g s of reverberation.", room->size.x, room->size.y,
+                room->size.z, room->reverberation);
+    }
+    fprintf(out, " Noise at %g dBFS.%s</figcaption></figure>\n", room->noise,
+            room->measured ? "" : " Dots are speakers and rings are microphones.");
+}
+
+static void write_cell(FILE *out, double value, int decimals, const char *unit)
+{
+    if (isnan(value)) {
+        fputs("<td>–</td>", out);
+    } else {
+        fprintf(out, "<td>%.*f%s</td>", decimals, fabs(value) < 0.005 ? 0 : value, unit);
+    }
+}
+
+static void write_variety_row(FILE *out, const Digest *digest, size_t index, int speaker)
+{
+    const SceneNode *node = &digest->scene->nodes[index];
+    fprintf(out, "<tr><td class=\"words\"><span class=\"dot c%zu\"></span><a href=\"#node-%zu\">",
+            html_colour(index), index + 1);
+    html_wrap(out, "", node->name, "</a>");
+    if (node->engine.outputs > 1) {
+        fprintf(out, " speaker %d", speaker + 1);
+    }
+    html_wrap(out, "</td><td class=\"words\">", digest->live ? "–" : played_by(node), "</td>");
+    VarietyFigures figures = variety_figures(digest->nodes[index].variety[speaker]);
+    write_cell(out, digest->nodes[index].loop_gain_db, 1, " dB");
+    write_cell(out, figures.first_tone_s, 1, " s");
+    write_cell(out, 100 * figures.sounding_share, 0, "%");
+    write_cell(out, (double)figures.tones, 0, "");
+    write_cell(out, figures.longest_tone_s, 1, " s");
+    write_cell(out, 100 * figures.top_tone_share, 0, "%");
+    write_cell(out, figures.peak_db, 1, " dB");
+    write_cell(out, 100 * digest_limiter_share(digest, index), 0, "%");
+    fputs("</tr>\n", out);
+}
+
+static void write_variety(FILE *out, const Digest *digest)
+{
+    fputs("<h2>Variety</h2>\n<div class=\"wide\"><table>\n<tr><th class=\"words\">Node</th>"
+          "<th class=\"words\">Plays</th><th>Loop gain</th><th>First tone</th><th>Sounding</th>"
+          "<th>Tones</th><th>Longest tone</th><th>Top tone's share</th><th>Peak</th>"
+          "<th>Limiter</th></tr>\n",
+          out);
+    for (size_t i = 0; i < digest->scene->node_count; i++) {
+        for (int speaker = 0; speaker < digest->scene->nodes[i].engine.outputs; speaker++) {
+            write_variety_row(out, digest, i, speaker);
+        }
+    }
+    fputs("</table></div>\n<p class=\"note\">Each half second <i>sounds</i> if one pitch stands out "
+          "in it, and its <i>tone</i> is the nearest semitone. <i>Tones</i> counts those heard for a "
+          "second or more. A lively node has many, none of them long and none with a large share. "
+          "<i>Limiter</i> is the share of the time that the sound was turned down to stay under the "
+          "ceiling.</p>\n",
+          out);
+}
+
+/* Lists what differs from the defaults. */
+static void write_changes(FILE *out, ParamTable table, const void *values)
+{
+    for (const Param *param = table.items; param < table.items + table.count; param++) {
+        if (param->kind > PARAM_CHOICE) {
+            continue;
+        }
+        double value = param_load(param, values);
+        if (value != param->initial && !(isnan(value) && isnan(param->initial))) {
+            html_wrap(out, " · ", param->name, " = ");
+            html_text(out, param_show(param, value).text);
+        }
+    }
+}
+
+static void write_faults(FILE *out, const NodeDigest *played)
+{
+    uint64_t resets = played->last.resets - played->before.resets;
+    uint64_t clipped = played->last.clipped_samples - played->before.clipped_samples;
+    if (resets > 0) {
+        fprintf(out,
+                "<p class=\"warning\">Restarts after a sample that was not a number: %" PRIu64
+                ".</p>\n",
+                resets);
+    }
+    if (clipped > 0) {
+        fprintf(out,
+                "<p class=\"warning\">Samples clipped at the microphone: %" PRIu64
+                ". A lower loop gain or ceiling avoids that.</p>\n",
+                clipped);
+    }
+}
+
+static void write_peers(FILE *out, const NodeDigest *played)
+{
+    for (size_t i = 0; i < played->peer_count; i++) {
+        const LinkReport *peer = &played->peers[i];
+        html_wrap(out, i == 0 ? "<p class=\"note\">Over a link it hears " : ", ", peer->peer_name, "");
+        fprintf(out, " (%.0f ms late, %.1f%% lost)%s", peer->delay_ms, peer->loss_percent,
+                i + 1 == played->peer_count ? ".</p>\n" : "");
+    }
+}
+
+static void write_readings(FILE *out, const Digest *digest, size_t index)
+{
+    static const Meter SHOWN[] = {METER_OUTPUT, METER_INPUT, METER_INPUT_GAIN, METER_LIMITER};
+    const NodeDigest *played = &digest->nodes[index];
+    fprintf(out, "<details%s><summary>Readings</summary><div class=\"wide\">\n",
+            digest->scene->node_count <= MOST_NODES_UNFOLDED ? " open" : "");
+    ReadingTable table = digest->scene->nodes[index].engine.agent->readings;
+    for (size_t i = 0, place = 0; !digest->live && i < table.count; i++) {
+        chart_reading(out, digest, index, &played->readings, place, table.items[i]);
+        place += table.items[i].count;
+    }
+    for (size_t i = 0; i < COUNT_OF(SHOWN); i++) {
+        chart_reading(out, digest, index, &played->meters, SHOWN[i], METERS[SHOWN[i]]);
+    }
+    chart_time_axis(out, digest);
+    fputs("</div></details>\n", out);
+}
+
+static void write_node(FILE *out, const Digest *digest, size_t index)
+{
+    const SceneNode *node = &digest->scene->nodes[index];
+    fprintf(out, "<h2 id=\"node-%zu\"><span class=\"dot c%zu\"></span>", index + 1,
+            html_colour(index));
+    html_wrap(out, "", node->name, "</h2>\n");
+    if (!digest->live) {
+        html_wrap(out, "<p class=\"note\">", played_by(node), "");
+        write_changes(out, ENGINE_PARAMS, &node->engine);
+        write_changes(out, node->engine.agent->params, node->engine.params);
+        fputs("</p>\n", out);
+    }
+    write_peers(out, &digest->nodes[index]);
+    write_faults(out, &digest->nodes[index]);
+    fputs("<div class=\"wide\">", out);
+    chart_spectrogram(out, digest, index);
+    fputs("</div>\n", out);
+    write_readings(out, digest, index);
+}
+
+void report_write_page(FILE *out, const Digest *digest)
+{
+    const Scene *scene = digest->scene;
+    html_begin(out, scene->title ? scene->title : scene->path ? file_name(scene->path) : "Rehearsal");
+    write_facts(out, digest);
+    for (size_t i = 0; i < scene->room_count; i++) {
+        write_room(out, scene, i);
+    }
+    write_variety(out, digest);
+    for (size_t i = 0; i < scene->node_count; i++) {
+        write_node(out, digest, i);
+    }
+    html_end(out);
+}
