@@ -1,6 +1,8 @@
 /* shoal-rehearse: hear a piece before there is any hardware. */
 #include <stdlib.h>
 
+#include "common/log.h"
+#include "node/patch/patch.h"
 #include "node/rehearsal/live/live.h"
 #include "node/rehearsal/offline.h"
 #include "node/rehearsal/report/report.h"
@@ -16,6 +18,24 @@ static void list_nodes(const Scene *scene)
             puts(scene->nodes[i].name);
         } else {
             printf("%s %g %g\n", scene->nodes[i].name, position.x, position.y);
+        }
+    }
+}
+
+static void tell_of_patches(const Options *options, const Scene *scene)
+{
+    for (size_t node = 0; node < scene->node_count; node++) {
+        const Patch *patch = scene->nodes[node].engine.patch;
+        if (!scene_first_with_patch(scene, node)) {
+            continue;
+        }
+        if (options->action == ACTION_CHECK) {
+            patch_print_check(patch, stdout);
+            continue;
+        }
+        const char *warning;
+        for (size_t i = 0; (warning = patch_warning(patch, i)); i++) {
+            log_warning("%s", warning);
         }
     }
 }
@@ -40,6 +60,9 @@ static int render(const Options *options, const Scene *scene, Error *error)
     digest_free(digest);
     if (!well) {
         return EXIT_USAGE;
+    }
+    if (options->action == ACTION_CHECK && !options->quiet) {
+        printf("The scene is valid: %zu node%s.\n", scene->node_count, scene->node_count == 1 ? "" : "s");
     }
     return stop_signal() ? EXIT_BY_SIGNAL + stop_signal() : EXIT_SUCCESS;
 }
@@ -72,6 +95,7 @@ static int act(const Options *options, Settings *settings, Error *error)
     }
     int status = EXIT_SUCCESS;
     stop_on_signals();
+    tell_of_patches(options, scene);
     if (options->action == ACTION_LIST) {
         list_nodes(scene);
     } else if (options->jack && options->action == ACTION_RUN) {

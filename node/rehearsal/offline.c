@@ -7,7 +7,7 @@
 #include "node/rehearsal/channels.h"
 #include "node/rehearsal/ensemble.h"
 #include "node/rehearsal/progress.h"
-#include "node/rehearsal/sound_file.h"
+#include "node/patch/sound_file.h"
 #include "node/rehearsal/stop.h"
 #include "node/rehearsal/venue.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "node/rehearsal/scene/scene.h"
-#include "node/rehearsal/sound_file.h"
+#include "node/patch/sound_file.h"
 
 typedef struct {
     Sound sound; /* mono, at the scene's rate */

@@ -6,7 +6,7 @@
 #include "node/dsp/biquad.h"
 #include "node/dsp/level.h"
 #include "node/dsp/random.h"
-#include "node/rehearsal/sound_file.h"
+#include "node/patch/sound_file.h"
 
 enum { MAX_REFLECTIONS = 2 };
 

@@ -6,6 +6,7 @@
 #include "node/rehearsal/report/charts.h"
 #include "node/rehearsal/report/floor_plan.h"
 #include "node/rehearsal/report/html.h"
+#include "node/rehearsal/report/patch_drawing.h"
 #include "node/rehearsal/report/report.h"
 
 enum { MOST_NODES_UNFOLDED = 4 };
@@ -201,6 +202,16 @@ static void write_node(FILE *out, const Digest *digest, size_t index)
     write_readings(out, digest, index);
 }
 
+/* Once for each file, however many nodes play it. */
+static void write_patch(FILE *out, const Scene *scene, size_t index)
+{
+    const EngineConfig *engine = &scene->nodes[index].engine;
+    if (scene_first_with_patch(scene, index)) {
+        html_wrap(out, "<h2>The patch ", file_name(engine->patch_path), "</h2>\n");
+        patch_draw(out, engine->patch);
+    }
+}
+
 void report_write_page(FILE *out, const Digest *digest)
 {
     const Scene *scene = digest->scene;
@@ -212,6 +223,9 @@ void report_write_page(FILE *out, const Digest *digest)
     write_variety(out, digest);
     for (size_t i = 0; i < scene->node_count; i++) {
         write_node(out, digest, i);
+    }
+    for (size_t i = 0; !digest->live && i < scene->node_count; i++) {
+        write_patch(out, scene, i);
     }
     html_end(out);
 }

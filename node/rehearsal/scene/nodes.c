@@ -1,4 +1,6 @@
 /* [node NAME], and [nodes] for what they have in common. */
+#include <string.h>
+
 #include "common/text.h"
 #include "node/rehearsal/scene/sections.h"
 
@@ -98,6 +100,18 @@ static bool name_nodes(Scene *scene, const Settings *settings, Error *error)
         }
     }
     return true;
+}
+
+bool scene_first_with_patch(const Scene *scene, size_t node)
+{
+    const char *path = scene->nodes[node].engine.patch_path;
+    for (size_t i = 0; path && i < node; i++) {
+        const char *earlier = scene->nodes[i].engine.patch_path;
+        if (earlier && strcmp(earlier, path) == 0) {
+            return false;
+        }
+    }
+    return path != NULL;
 }
 
 bool read_nodes(Scene *scene, Settings *settings, Error *error)

@@ -5,7 +5,7 @@
 #include "common/memory.h"
 #include "node/dsp/random.h"
 #include "node/rehearsal/scene/sections.h"
-#include "node/rehearsal/sound_file.h"
+#include "node/patch/sound_file.h"
 
 #define MAX_SECONDS (31 * 24 * 3600.0)
 

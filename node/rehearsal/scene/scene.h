@@ -118,6 +118,9 @@ typedef struct {
 Scene *scene_read(Settings *settings, const char *path, bool live, Error *error);
 void scene_free(Scene *scene);
 
+/* Whether a node plays a patch, and no earlier node plays the same file. */
+bool scene_first_with_patch(const Scene *scene, size_t node);
+
 /* The link that makes two nodes peers, or NULL. */
 const SceneLink *scene_link_between(const Scene *scene, size_t a, size_t b);
 
