@@ -3,10 +3,10 @@
  * paths share a few:
  *
  *     source ----------------------- taps ----------------------> receiver
- *        \--> scatter --> one of TAILS convolutions --> scatter --/
+ *        \--> scatter --> each tail's convolution --> scatter --/
  *
  * Each end has its own signs and delays for the tails, so no two paths sound alike, and the number
- * of convolutions does not grow with the number of nodes. */
+ * of convolutions does not grow with the number of paths. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,7 +15,8 @@
 #include "node/rehearsal/acoustics/shoebox.h"
 #include "node/rehearsal/channels.h"
 
-enum { TAILS = 8 };
+/* A tail for each source is as many as a room can tell apart. */
+enum { FEWEST_TAILS = 4, MOST_TAILS = 8 };
 #define SCATTER_S 0.008 /* the longest delay at each end of a tail */
 
 typedef struct {
@@ -25,7 +26,7 @@ typedef struct {
 } Path;
 
 typedef struct {
-    Tap taps[TAILS];
+    Tap taps[MOST_TAILS];
 } Scatter;
 
 typedef struct {
@@ -40,7 +41,7 @@ typedef struct {
     Shoebox box;
     History *histories; /* by source */
     Path *paths;        /* by receiver, then source */
-    Tail tails[TAILS];
+    Tail tails[MOST_TAILS];
     size_t tail_count;
     Scatter *into_tails;  /* by source */
     Scatter *from_tails;  /* by receiver */
@@ -154,7 +155,7 @@ static Scatter *scatters_new(size_t count, float gain, double rate_hz, uint64_t 
     Scatter *scatters = allocate(count, sizeof *scatters);
     Random random = {seed};
     for (size_t i = 0; i < count; i++) {
-        for (size_t tail = 0; tail < TAILS; tail++) {
+        for (size_t tail = 0; tail < MOST_TAILS; tail++) {
             double delay = floor(random_between(&random, 0, SCATTER_S) * rate_hz);
             scatters[i].taps[tail] = (Tap){delay, random_bits(&random) & 1 ? gain : -gain};
         }
@@ -166,8 +167,9 @@ static Scatter *scatters_new(size_t count, float gain, double rate_hz, uint64_t 
 static void add_tails(ModelledRoom *modelled, size_t scatter)
 {
     RoomLayout layout = modelled->layout;
-    modelled->tail_count = TAILS;
-    for (size_t i = 0; i < TAILS; i++) {
+    size_t count = min_size(max_size(layout.source_count, FEWEST_TAILS), MOST_TAILS);
+    modelled->tail_count = count;
+    for (size_t i = 0; i < count; i++) {
         Tail *tail = &modelled->tails[i];
         tail->response = shoebox_tail(&modelled->box, SCATTER_S, i);
         tail->convolver = matrix_convolver_new(&tail->response, 1, 1, layout.block);
@@ -175,10 +177,10 @@ static void add_tails(ModelledRoom *modelled, size_t scatter)
         modelled->room.response_length =
             max_size(modelled->room.response_length, tail->response.length + 2 * scatter);
     }
-    modelled->into_tails = scatters_new(layout.source_count, 1, layout.rate_hz, TAILS);
+    modelled->into_tails = scatters_new(layout.source_count, 1, layout.rate_hz, MOST_TAILS);
     modelled->from_tails =
-        scatters_new(layout.receiver_count, 1 / sqrtf(TAILS), layout.rate_hz, TAILS + 1);
-    modelled->sent = channels_new(TAILS, layout.block + TAP_STRIDE);
+        scatters_new(layout.receiver_count, 1 / sqrtf((float)count), layout.rate_hz, MOST_TAILS + 1);
+    modelled->sent = channels_new(count, layout.block + TAP_STRIDE);
 }
 
 Room *modelled_room_new(RoomLayout layout, Point size, double reverberation_s)

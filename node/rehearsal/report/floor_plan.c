@@ -8,7 +8,7 @@
 
 /* In pixels. */
 enum { MAX_WIDTH = 640, MAX_HEIGHT = 420, MARGIN = 52, TOP_MARGIN = 24, GRID_SPACING = 45 };
-enum { LABEL_WIDTH = 44, LABEL_HEIGHT = 14, MAX_LABELS = 128, TIMES_PER_LABEL = 3 };
+enum { LABEL_WIDTH = 64, LABEL_HEIGHT = 14, MAX_LABELS = 128, TIMES_PER_LABEL = 3 };
 
 typedef struct {
     FILE *out;
@@ -258,6 +258,19 @@ static void add_label(Label *labels, size_t *count, Point at, double time_s)
     }
 }
 
+/* An arrowhead on a leg that is long enough to hold one. */
+static void draw_heading(const Plan *plan, Point from, Point to)
+{
+    Point start = on_page(plan, from), end = on_page(plan, to);
+    double across = end.x - start.x, down = end.y - start.y;
+    if (hypot(across, down) > GRID_SPACING) {
+        fprintf(plan->out,
+                "<path class=\"solid\" transform=\"translate(%.1f %.1f) rotate(%.0f)\" "
+                "d=\"M7 0-5 6V-6z\"/>",
+                start.x + 0.4 * across, start.y + 0.4 * down, atan2(down, across) * 180 / M_PI);
+    }
+}
+
 static void draw_stops(const Plan *plan, const Track *track)
 {
     Label labels[MAX_LABELS];
@@ -266,7 +279,9 @@ static void draw_stops(const Plan *plan, const Track *track)
     while (isfinite(time)) {
         draw_dot(plan, track_position(track, time), "hollow", 4);
         add_label(labels, &count, on_page(plan, track_position(track, time)), time);
-        time = track_next_stop(track, time);
+        double next = track_next_stop(track, time);
+        draw_heading(plan, track_position(track, time), track_position(track, isinf(next) ? time : next));
+        time = next;
     }
     draw_dot(plan, track_position(track, 0), "solid", 7);
     for (size_t i = 0; i < count; i++) {
