@@ -28,8 +28,8 @@ Ensemble *ensemble_new(const Scene *scene, Error *error)
     ensemble->peers = peers_new(scene);
     for (size_t i = 0; i < scene->node_count; i++) {
         const SceneNode *node = &scene->nodes[i];
-        ensemble->engines[i] = engine_new(&node->engine, scene->rate,
-                                          scene_seed(scene, SEED_ENGINE, i), error);
+        ensemble->engines[i] =
+            engine_new(&node->engine, scene->rate, scene_seed(scene, SEED_ENGINE, i), error);
         if (!ensemble->engines[i]) {
             ensemble_free(ensemble);
             return NULL;
@@ -67,7 +67,8 @@ static void play_node(void *context, size_t index)
     for (size_t i = 0; i < (size_t)node->engine.outputs; i++) {
         speakers[i] = ensemble->speakers[node->first_speaker + i] + ensemble->first;
     }
-    EngineBlock block = {.microphones = microphones, .speakers = speakers, .count = ensemble->count};
+    EngineBlock block = {
+        .microphones = microphones, .speakers = speakers, .count = ensemble->count};
     peers_attach(ensemble->peers, index, ensemble->first, &block);
     if (ensemble->followers[index]) {
         score_follower_process(ensemble->followers[index], ensemble->engines[index], block);

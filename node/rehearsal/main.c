@@ -62,7 +62,8 @@ static int render(const Options *options, const Scene *scene, Error *error)
         return EXIT_USAGE;
     }
     if (options->action == ACTION_CHECK && !options->quiet) {
-        printf("The scene is valid: %zu node%s.\n", scene->node_count, scene->node_count == 1 ? "" : "s");
+        printf("The scene is valid: %zu node%s.\n", scene->node_count,
+               scene->node_count == 1 ? "" : "s");
     }
     return stop_signal() ? EXIT_BY_SIGNAL + stop_signal() : EXIT_SUCCESS;
 }

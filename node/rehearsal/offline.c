@@ -2,12 +2,11 @@
 
 #include <stdlib.h>
 
-#include "common/memory.h"
 #include "node/dsp/denormals.h"
 #include "node/rehearsal/channels.h"
 #include "node/rehearsal/ensemble.h"
+#include "node/rehearsal/input.h"
 #include "node/rehearsal/progress.h"
-#include "node/patch/sound_file.h"
 #include "node/rehearsal/stop.h"
 #include "node/rehearsal/venue.h"
 
@@ -17,27 +16,12 @@ enum { NODE_SAMPLES_PER_THREAD = 512 };
 typedef struct {
     const Scene *scene;
     Ensemble *ensemble;
-    Venue *venue;   /* or */
-    SNDFILE *input; /* with `interleaved` */
-    float *interleaved;
+    Venue *venue; /* or, in its place, */
+    Input *input;
     float **microphones, **speakers, **ears;
     Recorder *recorder;
     Crew *crew;
 } Render;
-
-static bool read_input(Render *render, size_t count, Error *error)
-{
-    size_t channels = render->scene->microphone_count;
-    if (!sound_read_frames(render->input, render->scene->input, render->interleaved, count, error)) {
-        return false;
-    }
-    for (size_t channel = 0; channel < channels; channel++) {
-        for (size_t i = 0; i < count; i++) {
-            render->microphones[channel][i] = render->interleaved[i * channels + channel];
-        }
-    }
-    return true;
-}
 
 /* With no room to carry them, the speakers go straight to the left and right ear in turn. */
 static void mix_to_ears(Render *render, size_t count)
@@ -58,7 +42,7 @@ static void mix_to_ears(Render *render, size_t count)
 /* The nodes hear what the room made of their previous block: one period's delay, as under JACK. */
 static bool play_block(Render *render, uint64_t now, size_t count, Error *error)
 {
-    if (render->input && !read_input(render, count, error)) {
+    if (render->input && !input_read(render->input, render->microphones, count, error)) {
         return false;
     }
     ensemble_process(render->ensemble, read_only(render->microphones), render->speakers, count,
@@ -128,8 +112,7 @@ static bool set_up(Render *render, Digest *digest, Error *error)
         return false;
     }
     if (scene->input) {
-        render->interleaved = allocate(scene->microphone_count * block, sizeof(float));
-        render->input = sound_open(scene->input, &(SF_INFO){0}, error);
+        render->input = input_open(scene, error);
         return render->input != NULL;
     }
     render->venue = venue_new(scene, block, error);
@@ -144,12 +127,9 @@ bool offline_run(const Options *options, Digest *digest, Error *error)
     Render render = {.scene = digest->scene};
     bool well = set_up(&render, digest, error) &&
                 (options->action == ACTION_CHECK || record(&render, options, digest, error));
-    if (render.input) {
-        sf_close(render.input);
-    }
+    input_close(render.input);
     venue_free(render.venue);
     ensemble_free(render.ensemble);
-    free(render.interleaved);
     free(render.microphones);
     free(render.speakers);
     free(render.ears);

@@ -81,8 +81,8 @@ static bool refuse_flag(const char *word, Error *error)
             nearest = FLAGS[i].name;
         }
     }
-    return error_set(error, "%s: unknown flag; the nearest is --%s, and --help lists them all", word,
-                     nearest);
+    return error_set(error, "%s: unknown flag; the nearest is --%s, and --help lists them all",
+                     word, nearest);
 }
 
 static bool take_flag(const Flag *flag, const char *value, Options *options, Settings *settings,
@@ -125,8 +125,8 @@ static bool take_words(Options *options, Settings *settings, int argc, char **ar
                                    NULL, FIRST_FLAG + (int)i};
     }
     bool taken = true;
-    for (int code, word = optind; taken && (code = getopt_long(argc, argv, "-:", known, NULL)) != -1;
-         word = optind) {
+    for (int code, word = optind;
+         taken && (code = getopt_long(argc, argv, "-:", known, NULL)) != -1; word = optind) {
         if (code == PLAIN_WORD) {
             taken = take_scene(optarg, options, error);
         } else if (code == ':') {

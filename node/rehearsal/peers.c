@@ -59,7 +59,8 @@ void peers_receive(Peers *peers, size_t count)
 {
     for (size_t node = 0; node < peers->scene->node_count; node++) {
         if (peers->address[node] != UNLINKED) {
-            link_simulation_pull(peers->network, peers->address[node], peers->received[node], count);
+            link_simulation_pull(peers->network, peers->address[node], peers->received[node],
+                                 count);
         }
     }
 }

@@ -18,7 +18,8 @@ ClockText clock_text(double seconds)
                      : snprintf(clock.text, sizeof clock.text, "%d:%02d:%02d", (int)(whole / 3600),
                                 (int)(whole / 60 % 60), (int)(whole % 60));
     if (tenths % 10 != 0) {
-        snprintf(clock.text + length, sizeof clock.text - (size_t)length, ".%d", (int)(tenths % 10));
+        snprintf(clock.text + length, sizeof clock.text - (size_t)length, ".%d",
+                 (int)(tenths % 10));
     }
     return clock;
 }

@@ -76,7 +76,8 @@ static void add_walker(Venue *venue, Place place, Span sources, Span receivers)
 {
     Space *space = &venue->spaces[place.room];
     Walker *walker = &venue->walkers[venue->walker_count++];
-    *walker = (Walker){place.track, venue->scene->rooms[place.room].size, .position = place.position};
+    *walker =
+        (Walker){place.track, venue->scene->rooms[place.room].size, .position = place.position};
     walker_carry(walker, &space->sources[sources.first], sources.count);
     walker_carry(walker, &space->receivers[receivers.first], receivers.count);
 }
@@ -89,9 +90,9 @@ static void set_up_station(Venue *venue, size_t index)
     Space *space = &venue->spaces[node->place.room];
     station->sources = add_sources(space, node->speakers, &venue->played[node->first_speaker],
                                    (size_t)node->engine.outputs);
-    station->receivers = add_receivers(space, node->microphones,
-                                       &venue->heard[node->first_microphone],
-                                       (size_t)node->engine.inputs);
+    station->receivers =
+        add_receivers(space, node->microphones, &venue->heard[node->first_microphone],
+                      (size_t)node->engine.inputs);
     for (size_t i = 0; i < station->sources.count; i++) {
         station->speakers[i] = loudspeaker_make(node->loudspeaker, scene->rate);
     }
@@ -116,7 +117,8 @@ static bool furnish(Venue *venue, Error *error)
                     &venue->visiting[i], 1);
     }
     Place place = scene->listener.place;
-    Span ears = add_receivers(&venue->spaces[place.room], scene->listener.ears, venue->at_ears, EARS);
+    Span ears =
+        add_receivers(&venue->spaces[place.room], scene->listener.ears, venue->at_ears, EARS);
     if (place.walks) {
         add_walker(venue, place, (Span){0}, ears);
     }

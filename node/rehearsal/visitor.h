@@ -1,8 +1,8 @@
 /* A sound file that is played somewhere in a room. */
 #pragma once
 
-#include "node/rehearsal/scene/scene.h"
 #include "node/patch/sound_file.h"
+#include "node/rehearsal/scene/scene.h"
 
 typedef struct {
     Sound sound; /* mono, at the scene's rate */

@@ -4,10 +4,10 @@
 
 #include "common/memory.h"
 #include "node/dsp/level.h"
+#include "node/patch/sound_file.h"
 #include "node/rehearsal/acoustics/matrix_convolver.h"
 #include "node/rehearsal/acoustics/room.h"
 #include "node/rehearsal/channels.h"
-#include "node/patch/sound_file.h"
 
 #define ONSET_SHARE 0.2F  /* of the peak */
 #define KEPT_LEAD_S 0.001 /* the direct sound rises for a moment before it passes that share */

@@ -178,8 +178,8 @@ static void add_tails(ModelledRoom *modelled, size_t scatter)
             max_size(modelled->room.response_length, tail->response.length + 2 * scatter);
     }
     modelled->into_tails = scatters_new(layout.source_count, 1, layout.rate_hz, MOST_TAILS);
-    modelled->from_tails =
-        scatters_new(layout.receiver_count, 1 / sqrtf((float)count), layout.rate_hz, MOST_TAILS + 1);
+    modelled->from_tails = scatters_new(layout.receiver_count, 1 / sqrtf((float)count),
+                                        layout.rate_hz, MOST_TAILS + 1);
     modelled->sent = channels_new(count, layout.block + TAP_STRIDE);
 }
 

@@ -12,8 +12,8 @@ enum { RESPONSE_MAX_S = 30 };
 typedef struct {
     /* In a modelled room. */
     Point position; /* metres from a corner of the floor */
-    Point aim;      /* a unit vector toward what a receiver hears best; zero if it hears all alike */
-    bool moves;     /* its position may change between blocks */
+    Point aim;  /* a unit vector toward what a receiver hears best; zero if it hears all alike */
+    bool moves; /* its position may change between blocks */
 
     /* In a measured room. */
     const char *response; /* a source's file, with a channel for each microphone */

@@ -43,7 +43,8 @@ static int on_period_change(jack_nframes_t period, void *argument)
     if (period == stage->block) {
         return 0;
     }
-    Venue *venue = period <= RECORDER_MAX_BLOCK ? venue_new(stage->scene, period, &(Error){0}) : NULL;
+    Venue *venue =
+        period <= RECORDER_MAX_BLOCK ? venue_new(stage->scene, period, &(Error){0}) : NULL;
     if (!venue) {
         atomic_store(&live->trouble, "the room cannot be rebuilt for JACK's new period");
         return 0;
@@ -89,11 +90,12 @@ static bool wait_for_nodes(Live *live, Error *error)
     double deadline = clock_monotonic_s() + PATIENCE_S;
     for (connect_nodes(live); live->missing; connect_nodes(live)) {
         if (clock_monotonic_s() > deadline) {
-            return error_set(error,
-                             "%s has not come in %g s; it should be a JACK client of that name with "
-                             "%d in and %d out",
-                             live->missing->name, PATIENCE_S, live->missing->engine.inputs,
-                             live->missing->engine.outputs);
+            return error_set(
+                error,
+                "%s has not come in %g s; it should be a JACK client of that name with "
+                "%d in and %d out",
+                live->missing->name, PATIENCE_S, live->missing->engine.inputs,
+                live->missing->engine.outputs);
         }
         clock_sleep(WIRING_S);
         if (!should_go_on(live)) {

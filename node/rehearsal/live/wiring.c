@@ -24,8 +24,9 @@ static bool add_node_ports(Wiring *wiring, const SceneNode *node, Error *error)
 {
     bool added = true;
     for (size_t i = 0; added && i < (size_t)node->engine.outputs; i++) {
-        added = add_port(wiring, &wiring->speakers[node->first_speaker + i],
-                         string_format("%s_speaker_%zu", node->name, i + 1), JackPortIsInput, error);
+        added =
+            add_port(wiring, &wiring->speakers[node->first_speaker + i],
+                     string_format("%s_speaker_%zu", node->name, i + 1), JackPortIsInput, error);
     }
     for (size_t i = 0; added && i < (size_t)node->engine.inputs; i++) {
         added = add_port(wiring, &wiring->microphones[node->first_microphone + i],
@@ -60,8 +61,10 @@ bool wiring_open(Wiring *wiring, const char *client_name, Scene *scene, Error *e
                                 "no sound card");
     }
     if (!wiring->client) {
-        return error_set(error, "JACK refuses a client named '%s'; if that is taken, --jack-name "
-                                "gives another", client_name);
+        return error_set(error,
+                         "JACK refuses a client named '%s'; if that is taken, --jack-name "
+                         "gives another",
+                         client_name);
     }
     bool opened = adopt_format(wiring->client, scene, error);
     for (size_t i = 0; opened && i < scene->node_count; i++) {
@@ -103,7 +106,8 @@ bool wiring_connect(const Wiring *wiring, const SceneNode *node)
 {
     bool all = true;
     for (size_t i = 0; i < (size_t)node->engine.outputs; i++) {
-        all &= connect_port(wiring->client, wiring->speakers[node->first_speaker + i], node->name, i);
+        all &=
+            connect_port(wiring->client, wiring->speakers[node->first_speaker + i], node->name, i);
         if (i == 0 && !all) {
             return false;
         }

@@ -59,8 +59,10 @@ static bool check_replaceable(const char *folder, const char *name, const Scene 
     struct stat status;
     bool exists = stat(path, &status) == 0;
     bool replaceable = !exists || !scene_reads(scene, &status) ||
-                       error_set(error, "%s: this run reads it and would overwrite it; give "
-                                        "--out another folder", path);
+                       error_set(error,
+                                 "%s: this run reads it and would overwrite it; give "
+                                 "--out another folder",
+                                 path);
     *free_bytes += exists ? (double)status.st_size : 0;
     free(path);
     return replaceable;

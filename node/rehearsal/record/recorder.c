@@ -40,7 +40,7 @@ struct Recorder {
 };
 
 static bool reel_open(Reel *reel, const char *folder, const char *name, const Scene *scene,
-                       size_t channels, Error *error)
+                      size_t channels, Error *error)
 {
     reel->channels = channels;
     reel->ring = ring_new(RING_FRAMES, channels * sizeof(float));
@@ -125,7 +125,7 @@ static bool open_files(Recorder *recorder, const char *folder, Error *error)
     const Scene *scene = recorder->digest->scene;
     if (!output_prepare(folder, scene, error) ||
         !reel_open(&recorder->speakers, folder, "speakers.wav", scene, scene->speaker_count,
-                    error) ||
+                   error) ||
         !reel_open(&recorder->ears, folder, "listener.wav", scene, EARS, error)) {
         return false;
     }

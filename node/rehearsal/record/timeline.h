@@ -7,11 +7,11 @@
 enum { TIMELINE_COLUMNS = 1024 };
 
 typedef struct {
-    size_t width;      /* values in a column */
-    size_t columns;    /* in use; the last may be partly filled */
-    uint64_t span;     /* rows in a column */
-    uint64_t rows;     /* added so far */
-    float *values;     /* by column; release with free() */
+    size_t width;   /* values in a column */
+    size_t columns; /* in use; the last may be partly filled */
+    uint64_t span;  /* rows in a column */
+    uint64_t rows;  /* added so far */
+    float *values;  /* by column; release with free() */
 } Timeline;
 
 Timeline timeline_make(size_t width);

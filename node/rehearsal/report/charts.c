@@ -125,9 +125,9 @@ void chart_spectrogram(FILE *out, const Digest *digest, size_t node)
     fprintf(out, "<text x=\"%d\" y=\"%d\"><tspan class=\"name\">spectrogram</tspan> dBFS</text>\n",
             LEFT, TITLE_HEIGHT - 6);
     draw_colour_scale(out, (Range){-SPECTROGRAM_RANGE_DB, 0});
-    heat_map_draw(out,
-                  (HeatMap){&spectrogram->power, 0, SPECTROGRAM_ROWS, true, -SPECTROGRAM_RANGE_DB, 0},
-                  (Box){LEFT, TITLE_HEIGHT, width_of(digest, seconds), SPECTROGRAM_HEIGHT});
+    heat_map_draw(
+        out, (HeatMap){&spectrogram->power, 0, SPECTROGRAM_ROWS, true, -SPECTROGRAM_RANGE_DB, 0},
+        (Box){LEFT, TITLE_HEIGHT, width_of(digest, seconds), SPECTROGRAM_HEIGHT});
     for (size_t i = 0; i < COUNT_OF(MARKS_HZ); i++) {
         double hz = MARKS_HZ[i];
         svg_format(out, LEFT - 6, height_of(hz) + 4, "end", "%g %s", hz < 1000 ? hz : hz / 1000,
@@ -161,7 +161,8 @@ static void draw_line(FILE *out, const Timeline *timeline, size_t place, Range r
     bool pen_down = false;
     for (size_t column = 0; column < timeline->columns; column++) {
         double value = timeline_at(timeline, column, place);
-        double share = range.high > range.low ? (value - range.low) / (range.high - range.low) : 0.5;
+        double share =
+            range.high > range.low ? (value - range.low) / (range.high - range.low) : 0.5;
         if (isfinite(value)) {
             fprintf(out, "%c%.0f %.1f", pen_down ? ' ' : 'M',
                     box.x + box.width * ((double)column + 0.5) / (double)timeline->columns,
@@ -206,8 +207,8 @@ void chart_reading(FILE *out, const Digest *digest, size_t node, const Timeline 
         svg_format(out, RIGHT + SCALE_WIDTH, box.y + 46, "end", "%.3g", range.high);
         range = (Range){1, (double)reading.count};
     } else {
-        fprintf(out, "<rect class=\"panel\" x=\"%d\" y=\"%.0f\" width=\"%d\" height=\"%.0f\"/>", LEFT,
-                box.y, PLOT_WIDTH, box.height);
+        fprintf(out, "<rect class=\"panel\" x=\"%d\" y=\"%.0f\" width=\"%d\" height=\"%.0f\"/>",
+                LEFT, box.y, PLOT_WIDTH, box.height);
         draw_times(out, digest, box.y, bottom, false);
         fprintf(out, "<g class=\"c%zu\">", html_colour(node));
         draw_line(out, timeline, place, range, box);

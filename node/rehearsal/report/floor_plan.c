@@ -81,7 +81,8 @@ static Plan plan_make(FILE *out, const Scene *scene, size_t room)
         plan.high = plan.walls->size;
     }
     for (size_t i = 0; !plan.walls && i <= scene->node_count; i++) {
-        const Place *place = i < scene->node_count ? &scene->nodes[i].place : &scene->listener.place;
+        const Place *place =
+            i < scene->node_count ? &scene->nodes[i].place : &scene->listener.place;
         if (place->room == room) {
             include_point(&plan, i < scene->node_count ? node_position(&plan, i) : place->position);
             include_route(&plan, place);
@@ -102,7 +103,8 @@ static void draw_grid(const Plan *plan, Point near, Point far)
 {
     double step = round_step(GRID_SPACING / plan->scale);
     for (int i = 0; i <= MAX_WIDTH / GRID_SPACING; i++) {
-        Point mark = {(ceil(plan->low.x / step) + i) * step, (ceil(plan->low.y / step) + i) * step, 0};
+        Point mark = {(ceil(plan->low.x / step) + i) * step, (ceil(plan->low.y / step) + i) * step,
+                      0};
         Point at = on_page(plan, mark);
         if (mark.x <= plan->high.x) {
             fprintf(plan->out, "<path class=\"rule\" d=\"M%.1f %.1fV%.1f\"/>", at.x, near.y, far.y);
@@ -280,12 +282,14 @@ static void draw_stops(const Plan *plan, const Track *track)
         draw_dot(plan, track_position(track, time), "hollow", 4);
         add_label(labels, &count, on_page(plan, track_position(track, time)), time);
         double next = track_next_stop(track, time);
-        draw_heading(plan, track_position(track, time), track_position(track, isinf(next) ? time : next));
+        draw_heading(plan, track_position(track, time),
+                     track_position(track, isinf(next) ? time : next));
         time = next;
     }
     draw_dot(plan, track_position(track, 0), "solid", 7);
     for (size_t i = 0; i < count; i++) {
-        svg_text(plan->out, labels[i].at.x, labels[i].at.y - 11, "label name middle", labels[i].text);
+        svg_text(plan->out, labels[i].at.x, labels[i].at.y - 11, "label name middle",
+                 labels[i].text);
     }
 }
 

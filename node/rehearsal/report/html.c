@@ -61,8 +61,8 @@ void svg_format(FILE *out, double x, double y, const char *classes, const char *
 
 void svg_begin(FILE *out, double width, double height, const char *description)
 {
-    fprintf(out, "<svg width=\"%.0f\" height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" role=\"img\"", width,
-            height, width, height);
+    fprintf(out, "<svg width=\"%.0f\" height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" role=\"img\"",
+            width, height, width, height);
     html_wrap(out, " aria-label=\"", description, "\">\n");
 }
 

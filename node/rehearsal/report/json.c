@@ -44,7 +44,8 @@ static json_t *speaker_json(const Variety *variety, size_t channel)
 static json_t *peers_json(const NodeDigest *played)
 {
     json_t *peers = json_array();
-    for (const LinkReport *peer = played->peers; peer < played->peers + played->peer_count; peer++) {
+    for (const LinkReport *peer = played->peers; peer < played->peers + played->peer_count;
+         peer++) {
         json_array_append_new(peers, json_pack("{ss ss so so}", "name", peer->peer_name, "codec",
                                                peer->codec, "delay_ms", rounded(peer->delay_ms, 1),
                                                "loss_percent", rounded(peer->loss_percent, 1)));
@@ -107,9 +108,9 @@ void report_write_json(FILE *out, const Digest *digest)
     }
     add_place(listener, scene, scene->listener.place);
 
-    json_t *report = json_pack("{si ss sb si si si}", "format", REPORT_FORMAT, "version",
-                               SHOAL_VERSION, "live", digest->live, "rate_hz", scene->rate,
-                               "block", scene->block, "seed", scene->seed);
+    json_t *report =
+        json_pack("{si ss sb si si si}", "format", REPORT_FORMAT, "version", SHOAL_VERSION, "live",
+                  digest->live, "rate_hz", scene->rate, "block", scene->block, "seed", scene->seed);
     json_object_set_new(report, "recorded_from_s", json_real(scene->record_from));
     json_object_set_new(report, "seconds", rounded(digest_seconds(digest), 6));
     json_object_set_new(report, "lost_frames", json_integer((json_int_t)digest->lost_frames));

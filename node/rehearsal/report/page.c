@@ -59,7 +59,8 @@ static void write_room(FILE *out, const Scene *scene, size_t index)
     if (room->ir) {
         html_wrap(out, "Measured: ", file_name(room->ir), ".");
     } else if (room->measured) {
-        fputs("Measured from each speaker to each microphone; places do not affect the sound.", out);
+        fputs("Measured from each speaker to each microphone; places do not affect the sound.",
+              out);
     } else if (room->reverberation == 0) {
         fprintf(out, "%g × %g m of open air.", room->size.x, room->size.y);
     } else {
@@ -113,12 +114,13 @@ static void write_variety(FILE *out, const Digest *digest)
             write_variety_row(out, digest, i, speaker);
         }
     }
-    fputs("</table></div>\n<p class=\"note\">Each half second <i>sounds</i> if one pitch stands out "
-          "in it, and its <i>tone</i> is the nearest semitone. <i>Tones</i> counts those heard for a "
-          "second or more. A lively node has many, none of them long and none with a large share. "
-          "<i>Limiter</i> is the share of the time that the sound was turned down to stay under the "
-          "ceiling.</p>\n",
-          out);
+    fputs(
+        "</table></div>\n<p class=\"note\">Each half second <i>sounds</i> if one pitch stands out "
+        "in it, and its <i>tone</i> is the nearest semitone. <i>Tones</i> counts those heard for a "
+        "second or more. A lively node has many, none of them long and none with a large share. "
+        "<i>Limiter</i> is the share of the time that the sound was turned down to stay under the "
+        "ceiling.</p>\n",
+        out);
 }
 
 /* Lists what differs from the defaults. */
@@ -158,7 +160,8 @@ static void write_peers(FILE *out, const NodeDigest *played)
 {
     for (size_t i = 0; i < played->peer_count; i++) {
         const LinkReport *peer = &played->peers[i];
-        html_wrap(out, i == 0 ? "<p class=\"note\">Over a link it hears " : ", ", peer->peer_name, "");
+        html_wrap(out, i == 0 ? "<p class=\"note\">Over a link it hears " : ", ", peer->peer_name,
+                  "");
         fprintf(out, " (%.0f ms late, %.1f%% lost)%s", peer->delay_ms, peer->loss_percent,
                 i + 1 == played->peer_count ? ".</p>\n" : "");
     }
@@ -215,7 +218,9 @@ static void write_patch(FILE *out, const Scene *scene, size_t index)
 void report_write_page(FILE *out, const Digest *digest)
 {
     const Scene *scene = digest->scene;
-    html_begin(out, scene->title ? scene->title : scene->path ? file_name(scene->path) : "Rehearsal");
+    html_begin(out, scene->title  ? scene->title
+                    : scene->path ? file_name(scene->path)
+                                  : "Rehearsal");
     write_facts(out, digest);
     for (size_t i = 0; i < scene->room_count; i++) {
         write_room(out, scene, i);

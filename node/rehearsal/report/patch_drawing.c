@@ -67,7 +67,8 @@ static void draw_arrow(FILE *out, const OutlineArrow *arrow, Box from, Box to)
     double x1 = from.x + from.width, y1 = from.y + BOX_HEIGHT / 2.0;
     double x2 = to.x - 6, y2 = to.y + BOX_HEIGHT * (arrow->control ? 0.75 : 0.5);
     double bend = COLUMN_GAP / 2.0, gap = (ROW_PITCH - BOX_HEIGHT) / 2.0;
-    fprintf(out, "<path class=\"arrow%s\" d=\"M%.0f %.0f", arrow->control ? " control" : "", x1, y1);
+    fprintf(out, "<path class=\"arrow%s\" d=\"M%.0f %.0f", arrow->control ? " control" : "", x1,
+            y1);
     if (arrow->backward) {
         double lane = fmin(from.y, to.y) - gap;
         fprintf(out, "C%.0f %.0f %.0f %.0f %.0f %.0fH%.0fC%.0f %.0f %.0f %.0f %.0f %.0f", x1 + bend,
@@ -96,7 +97,8 @@ static void draw_shortened(FILE *out, double x, double y, const char *classes, c
 static void draw_box(FILE *out, const Outline *outline, size_t index, Box place)
 {
     const OutlineBox *box = &outline->boxes[index];
-    fprintf(out, "<rect class=\"box%s\" x=\"%.0f\" y=\"%.0f\" width=\"%.0f\" height=\"%d\" rx=\"%d\"/>",
+    fprintf(out,
+            "<rect class=\"box%s\" x=\"%.0f\" y=\"%.0f\" width=\"%.0f\" height=\"%d\" rx=\"%d\"/>",
             box->kind == BOX_AGENT ? " agent" : "", place.x, place.y, place.width, BOX_HEIGHT,
             carries_sound(box) ? 3 : BOX_HEIGHT / 2);
     double middle = place.x + place.width / 2;

@@ -7,8 +7,7 @@
 #include "node/rehearsal/record/output.h"
 
 static bool write_report(const char *folder, const char *name,
-                         void (*write)(FILE *, const Digest *), const Digest *digest,
-                         Error *error)
+                         void (*write)(FILE *, const Digest *), const Digest *digest, Error *error)
 {
     char *path = string_format("%s/%s", folder, name);
     FILE *out = output_open(path, error);
@@ -20,8 +19,8 @@ static bool write_report(const char *folder, const char *name,
     return written;
 }
 
-static bool write_sheet(const char *folder, const Scene *scene, const char *name, const Place *walker,
-                        Error *error)
+static bool write_sheet(const char *folder, const Scene *scene, const char *name,
+                        const Place *walker, Error *error)
 {
     if (!walker->track) {
         return true;
@@ -63,7 +62,8 @@ void report_print_figures(FILE *out, const Digest *digest)
     for (size_t i = 0; i < scene->node_count; i++) {
         name_width = (int)max_size((size_t)name_width, strlen(scene->nodes[i].name));
     }
-    fprintf(out, "%-*s  speaker  first tone  sounding  tones  longest  top share      peak  limiter\n",
+    fprintf(out,
+            "%-*s  speaker  first tone  sounding  tones  longest  top share      peak  limiter\n",
             name_width, "node");
     for (size_t i = 0; i < scene->node_count; i++) {
         for (int speaker = 0; speaker < scene->nodes[i].engine.outputs; speaker++) {

@@ -48,8 +48,9 @@ void report_write_walker(FILE *out, const Scene *scene, const char *name, const 
         html_wrap(out, "", scene->title, ". ");
     }
     fprintf(out, "The piece lasts %s.%s</p>\n", clock_text(track->length_s).text,
-            placed ? " Start at the filled dot, and walk evenly so as to reach each ring at its time."
-                   : "");
+            placed
+                ? " Start at the filled dot, and walk evenly so as to reach each ring at its time."
+                : "");
     if (placed) {
         fputs("<figure>", out);
         floor_plan_draw_route(out, scene, walker);

@@ -14,7 +14,8 @@ static bool read_link(const Scene *scene, Settings *settings, const char *sectio
                       Error *error)
 {
     const char *const sections[] = {LINK_SECTION, section, NULL};
-    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneLink, PARAMS), link, error)) {
+    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(SceneLink, PARAMS), link,
+                       error)) {
         return false;
     }
     link->section = section;
@@ -23,7 +24,8 @@ static bool read_link(const Scene *scene, Settings *settings, const char *sectio
     }
     for (size_t i = 0; i < link->rooms.count; i++) {
         size_t room;
-        if (!find_room(scene, link->rooms.items[i].text, link->rooms.items[i].source, &room, error)) {
+        if (!find_room(scene, link->rooms.items[i].text, link->rooms.items[i].source, &room,
+                       error)) {
             return false;
         }
         link->joins[room] = true;

@@ -6,14 +6,14 @@
 
 enum { DEFAULT_NODES = 4 };
 
-#define NUMBERED(key, field, number, ...)                          \
-    {                                                              \
+#define NUMBERED(key, field, number, ...)                              \
+    {                                                                  \
         key "_" #number, offsetof(Rig, field[(number)-1]), __VA_ARGS__ \
     }
-#define CHANNEL_PARAMS(number) \
-    NUMBERED("speaker", speakers, number, PARAM_POINT, "m", .max = ROOM_MAX_M), \
-    NUMBERED("microphone", microphones, number, PARAM_POINT, "m", .max = ROOM_MAX_M), \
-    NUMBERED("response", responses, number, .kind = PARAM_PATH)
+#define CHANNEL_PARAMS(number)                                                            \
+    NUMBERED("speaker", speakers, number, PARAM_POINT, "m", .max = ROOM_MAX_M),           \
+        NUMBERED("microphone", microphones, number, PARAM_POINT, "m", .max = ROOM_MAX_M), \
+        NUMBERED("response", responses, number, .kind = PARAM_PATH)
 
 static const Param RIG_PARAMS[] = {
     {PARAM_FIELD(Rig, loop_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -300, 40, .may_be_auto = true,

@@ -19,7 +19,8 @@ static const Param LISTENER_PARAMS[] = {
      .help = "Clockwise from the top of the floor plan"},
     {PARAM_FIELD(SceneListener, level), PARAM_NUMBER, "dB", 0, -60, 60,
      .help = "Gain of listener.wav"},
-    {PARAM_FIELD(SceneListener, microphone), PARAM_LIST, .help = "In a measured room, the channels for left and right"},
+    {PARAM_FIELD(SceneListener, microphone), PARAM_LIST,
+     .help = "In a measured room, the channels for left and right"},
 };
 
 static bool place_visitor(const SceneRoom *room, SceneVisitor *visitor, const Settings *settings,
@@ -91,7 +92,8 @@ static bool borrow_microphones(Scene *scene, TextList channels, Error *error)
     for (size_t i = 0; i < scene->node_count; i++) {
         const SceneNode *node = &scene->nodes[i];
         if (node->place.room == listener->place.room) {
-            listener->ears[0] = listener->ears[0].channel ? listener->ears[0] : node->microphones[0];
+            listener->ears[0] =
+                listener->ears[0].channel ? listener->ears[0] : node->microphones[0];
             listener->ears[1] = node->microphones[node->engine.inputs - 1];
         }
     }
@@ -113,7 +115,8 @@ bool read_listener(Scene *scene, Settings *settings, Error *error)
     const char *const sections[] = {"listener", NULL};
     SceneListener *listener = &scene->listener;
     return read_sections(settings, sections,
-                         (ParamTable)PARAM_TABLE(SceneListener, LISTENER_PARAMS), listener, error) &&
+                         (ParamTable)PARAM_TABLE(SceneListener, LISTENER_PARAMS), listener,
+                         error) &&
            read_place(scene, settings, sections, &listener->place, error);
 }
 

@@ -6,7 +6,8 @@
 static const Point GALLERY_SIZE = {12, 8, 4};
 
 static const Param PARAMS[] = {
-    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, ROOM_MAX_M, .help = "Width, depth and height"},
+    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, ROOM_MAX_M,
+     .help = "Width, depth and height"},
     {PARAM_FIELD(SceneRoom, reverberation), PARAM_NUMBER, "s", 1.2, 0, 20,
      .help = "Time for sound to die by 60 dB; 0 is open air"},
     {PARAM_FIELD(SceneRoom, noise), PARAM_NUMBER, "dB", -70, -300, 0,

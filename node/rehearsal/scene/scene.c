@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "node/dsp/random.h"
-#include "node/rehearsal/scene/sections.h"
 #include "node/patch/sound_file.h"
+#include "node/rehearsal/scene/sections.h"
 
 #define MAX_SECONDS (31 * 24 * 3600.0)
 
@@ -39,14 +40,6 @@ static bool check_input_format(SF_INFO info, const Scene *scene, const Settings 
         return error_set(error, "%s: it has %d channels; 1 to %d are accepted", scene->input,
                          info.channels, AGENT_MAX_CHANNELS);
     }
-    if (info.samplerate < AGENT_MIN_RATE_HZ || info.samplerate > AGENT_MAX_RATE_HZ) {
-        return error_set(error, "%s: a node would have to run at its %d Hz; %d to %d Hz is accepted",
-                         scene->input, info.samplerate, AGENT_MIN_RATE_HZ, AGENT_MAX_RATE_HZ);
-    }
-    if (settings_has(settings, SCENE_FLAGS, "rate") && scene->rate != info.samplerate) {
-        return error_set(error, "--rate: the node runs at the %d Hz of %s; leave this flag out",
-                         info.samplerate, scene->input);
-    }
     if (scene->node_count > 1 || settings_has(settings, ROOM_FLAGS, "ir")) {
         return error_at(error, source_of(settings, SECTIONS, "input"),
                         "a recording is heard by one node and takes the place of the room");
@@ -68,7 +61,12 @@ static bool adopt_input(Scene *scene, const Settings *settings, Error *error)
     }
     double length = (double)info.frames / info.samplerate;
     scene->seconds = is_given(settings, "seconds") ? fmin(scene->seconds, length) : length;
-    scene->rate = info.samplerate;
+    if (!settings_has(settings, SCENE_FLAGS, "rate")) {
+        scene->rate = (int)clamp(info.samplerate, AGENT_MIN_RATE_HZ, AGENT_MAX_RATE_HZ);
+    }
+    if (scene->rate != info.samplerate) {
+        log_warning("%s: resampled from %d to %d Hz", scene->input, info.samplerate, scene->rate);
+    }
     scene->room_count = scene->visitor_count = scene->link_count = 0;
 
     EngineConfig *engine = &scene->nodes[0].engine;

@@ -8,7 +8,8 @@
 
 static const Param PLACE_PARAMS[] = {
     {"room", offsetof(Place, room_name), PARAM_TEXT, .help = "Its room, if the scene has several"},
-    {PARAM_FIELD(Place, position), PARAM_POINT, "m", 0, 0, ROOM_MAX_M, .help = "x, y and perhaps height"},
+    {PARAM_FIELD(Place, position), PARAM_POINT, "m", 0, 0, ROOM_MAX_M,
+     .help = "x, y and perhaps height"},
 };
 
 /* Names go into JACK's port names, file names and CSV as they are. */
@@ -105,8 +106,9 @@ bool read_place(const Scene *scene, Settings *settings, const char *const *secti
 {
     return read_sections(settings, sections, (ParamTable)PARAM_TABLE(Place, PLACE_PARAMS), place,
                          error) &&
-           (!place->room_name || find_room(scene, place->room_name,
-                                           source_of(settings, sections, "room"), &place->room, error));
+           (!place->room_name ||
+            find_room(scene, place->room_name, source_of(settings, sections, "room"), &place->room,
+                      error));
 }
 
 bool settle_point(const SceneRoom *room, Point *point, Point usual, Source source, Error *error)

@@ -62,7 +62,6 @@ def test_a_mistake_in_a_scene_gives_its_line_and_what_is_accepted(tmp_path, scen
     ("--seconds 5 --record-from 5", "nothing would be recorded"),
     ("--ir room.wav --nodes 2", "for one node"),
     ("--ir room.wav --input room.wav", "takes the place of the room"),
-    ("--input room.wav --rate 44100", "48000 Hz"),
     ("--input room.wav --jack", "--jack cannot"),
     ("--freewheel", "need --jack"),
     ("missing.ini", "missing.ini"),
@@ -70,6 +69,10 @@ def test_a_mistake_in_a_scene_gives_its_line_and_what_is_accepted(tmp_path, scen
 def test_a_mistake_in_the_flags_is_named(tmp_path, flags, words):
     write_wav(tmp_path / "room.wav", DECAY)
     assert words in refusal(tmp_path, *flags.split())
+
+
+def tone_at(rate):
+    return 0.5 * np.sin(2 * np.pi * 1000 * np.arange(rate) / rate)
 
 
 def convert(source, target, *options):
@@ -104,11 +107,22 @@ def test_a_file_that_is_not_sound_is_refused(tmp_path, content, words):
     ("a.flac", "-r 96000 -b 24"), ("b.aiff", "-r 22050 -b 16"), ("c.wav", "-r 11025 -b 24 -c 3"),
 ])
 def test_a_sound_in_any_format_and_rate_plays_at_its_pitch(tmp_path, name, options):
-    tone = write_wav(tmp_path / "tone.wav", 0.5 * np.sin(2 * np.pi * 1000 * np.arange(48000) / 48000))
+    tone = write_wav(tmp_path / "tone.wav", tone_at(48000))
     convert(tone, tmp_path / name, *options.split())
     take = Take(tmp_path / "take", "--nodes", 1, "--seconds", 1,
                 scene=f"[room]\nreverberation = 0\n[visitor]\nfile = {name}")
     assert np.abs(np.fft.rfft(take.listener[:, 0])).argmax() == 1000
+
+
+@pytest.mark.parametrize("rate, flags, played_rate", [
+    (4000, (), 8000), (384000, (), 192000), (44100, ("--rate", 48000), 48000),
+])
+def test_an_input_is_resampled_when_it_has_to_be(tmp_path, rate, flags, played_rate):
+    path = write_wav(tmp_path / "tone.wav", tone_at(rate), rate)
+    take = Take(tmp_path / "take", "--input", path, *flags)
+    assert (take.rate, len(take.speakers)) == (played_rate, played_rate)
+    assert np.abs(np.fft.rfft(take.speakers[:, 0])).argmax() == 1000
+    assert "resampled" in take.result.stderr
 
 
 TIDY = "[room]\nsize = 7.5, 6, 3\nreverberation = 0.6\n[node a]\nposition = 1.5, 2\nceiling = -9\n"
@@ -143,8 +157,8 @@ def test_a_recording_that_cannot_fit_is_refused_before_it_starts(tmp_path):
 @pytest.mark.parametrize("name", ["speakers.wav", "listener.wav", "readings.csv", "report.html"])
 def test_a_full_disk_names_the_file(tmp_path, name):
     (tmp_path / name).symlink_to("/dev/full")
-    message = run("shoal-rehearse", "--nodes", 1, "--seconds", 0.2, "--out", tmp_path, status=2).stderr
-    assert f"{name}: cannot write: No space left" in message
+    result = run("shoal-rehearse", "--nodes", 1, "--seconds", 0.2, "--out", tmp_path, status=2)
+    assert f"{name}: cannot write: No space left" in result.stderr
 
 
 def test_a_write_that_fails_midway_stops_the_render_and_leaves_no_stale_report(tmp_path):

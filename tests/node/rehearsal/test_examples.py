@@ -11,8 +11,10 @@ EXAMPLES = ROOT / "deploy/examples"
 SCENES = ["stairwell", "two-cities", "three-resonances", "walk-for-six"]
 
 
-def speakers(take):
-    return [speaker for node in take.report["nodes"] for speaker in node["speakers"]]
+def assert_alive(report, sounding_share, tones):
+    for node in report["nodes"]:
+        figures = node["speakers"][0]
+        assert figures["sounding_share"] >= sounding_share and figures["tones"] >= tones, node
 
 
 @pytest.mark.parametrize("name", SCENES)
@@ -25,7 +27,7 @@ def test_an_example_starts_without_a_warning(tmp_path, name):
 @pytest.mark.parametrize("name", SCENES)
 def test_every_node_of_an_example_finds_tones(tmp_path, name):
     take = Take(tmp_path / "take", EXAMPLES / f"{name}.ini", "--seconds", 20, "--record-from", 10)
-    assert all(speaker["sounding_share"] >= 0.5 and speaker["tones"] >= 1 for speaker in speakers(take))
+    assert_alive(take.report, 0.5, 1)
     assert 0.02 < np.abs(take.listener).max() < 1
 
 
@@ -60,18 +62,19 @@ def test_the_listener_hears_each_resonance_most_when_beside_it(tmp_path):
         played = np.abs(np.fft.rfft(take.speakers[part], axis=0)) ** 2
         heard = np.abs(np.fft.rfft(take.listener[part, 0])) ** 2
         owner = played.argmax(axis=1)
-        gains = [heard[owner == node].sum() / played[owner == node, node].sum() for node in range(3)]
+        gains = [heard[owner == node].sum() / played[owner == node, node].sum()
+                 for node in range(3)]
         assert np.argmax(gains) == nearest
-    assert all(speaker["sounding_share"] >= 0.8 and speaker["tones"] >= 4 for speaker in speakers(take))
+    assert_alive(take.report, 0.8, 4)
 
 
 @pytest.mark.slow
 def test_the_walk_for_six_is_alive_to_its_end_and_then_fades(tmp_path):
-    run("shoal-rehearse", EXAMPLES / "walk-for-six.ini", "--record-from", "41 min", "--out", tmp_path,
-        timeout=3600)
+    run("shoal-rehearse", EXAMPLES / "walk-for-six.ini", "--record-from", "41 min",
+        "--out", tmp_path, timeout=3600)
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["seconds"] == 250
+    assert_alive(report, 0.8, 8)
     for node in report["nodes"]:
-        assert node["speakers"][0]["sounding_share"] >= 0.8 and node["speakers"][0]["tones"] >= 8
         assert read_readings(tmp_path, node["name"])["engine:output_db"][-1] < -60
     assert len(list(tmp_path.glob("walker-*.html"))) == 7

@@ -61,7 +61,8 @@ def test_a_node_may_have_several_microphones_and_speakers(tmp_path):
 def test_an_input_sets_rate_and_length_and_the_block_size_changes_nothing(tmp_path):
     noise = np.random.default_rng(1).normal(0, 0.05, (33333, 2))
     path = write_wav(tmp_path / "input.wav", noise, 44100)
-    takes = [Take(tmp_path / str(block), "--input", path, "--block", block) for block in (32, 100, 1024)]
+    takes = [Take(tmp_path / str(block), "--input", path, "--block", block)
+             for block in (32, 100, 1024)]
     assert (takes[0].rate, takes[0].speakers.shape) == (44100, (33333, 1))
     assert np.all(takes[0].readings()["engine:input_gain_db"] == 0)
     for take in takes[1:]:
@@ -73,7 +74,8 @@ def test_an_input_sets_rate_and_length_and_the_block_size_changes_nothing(tmp_pa
 def test_a_row_is_the_state_after_exactly_its_time(tmp_path):
     sound = np.zeros(14400)
     sound[9600] = 0.5
-    take = Take(tmp_path / "take", "--input", write_wav(tmp_path / "input.wav", sound), "--block", 1000)
+    path = write_wav(tmp_path / "input.wav", sound)
+    take = Take(tmp_path / "take", "--input", path, "--block", 1000)
     assert list(take.readings()["engine:input_db"] > -100) == [False, False, True]
 
 
@@ -111,7 +113,8 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path):
     page = (take.folder / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page and "<b>" not in page
     assert "&lt;b&gt;é" in page and "ceiling = -9 dB" in page
-    assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:href|src)="(.*?)"', page))
+    links = re.findall(r'(?:href|src)="(.*?)"', page)
+    assert all(link.startswith(("#", "data:")) for link in links)
     assert (page.count('"Floor plan"'), page.count('"Spectrogram"')) == (1, 2)
     assert page.count('aria-label="engine:output_db"') == 2
     assert not re.search(r'[ "M-](nan|inf)\b', re.sub(r'base64,[^"]*', "", page))

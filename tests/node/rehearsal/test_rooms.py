@@ -19,7 +19,8 @@ def click(tmp_path):
 def reverberation_time(response, rate, band):
     """T30, from Schroeder's backward integral."""
     if band:
-        response = signal.sosfilt(signal.butter(3, band, "bandpass", fs=rate, output="sos"), response)
+        band_pass = signal.butter(3, band, "bandpass", fs=rate, output="sos")
+        response = signal.sosfilt(band_pass, response)
     energy = np.cumsum(response[::-1].astype(float) ** 2)[::-1]
     decay = 10 * np.log10(energy / energy[0] + 1e-30)
     fitted = np.flatnonzero((decay < -5) & (decay > -35))
@@ -90,7 +91,8 @@ def test_a_visitor_starts_on_time_at_its_level_and_repeats(tmp_path):
 
 
 def test_the_noise_at_the_microphone_is_the_level_asked_for(tmp_path):
-    take = Take(tmp_path / "take", "--nodes", 1, "--loop-gain", -300, "--noise", -50, "--seconds", 1)
+    take = Take(tmp_path / "take", "--nodes", 1, "--loop-gain", -300, "--noise", -50,
+                "--seconds", 1)
     assert take.readings()["engine:input_db"][1:] == pytest.approx(-50, abs=0.3)
 
 
@@ -117,10 +119,11 @@ def test_a_measured_matrix_keeps_its_pairing_and_its_balance(tmp_path):
         f"[node {name}]\nresponse = {otala(speaker)}\nmicrophone = {microphone}\n"
         for name, (speaker, microphone) in OTALA.items()))
     peaks = np.array([
-        np.abs(np.fft.rfft(read_wav(otala(speaker))[1][:, microphone - 1], 4 * RATE))[200:40000].max()
-        for speaker, microphone in OTALA.values()])
+        np.abs(np.fft.rfft(read_wav(otala(speaker))[1][:, microphone - 1], 4 * RATE))
+        for speaker, microphone in OTALA.values()])[:, 4 * 50:4 * 10000].max(axis=1)
     expected = 20 * np.log10(peaks / peaks.max()) - 3
-    assert [node["loop_gain_db"] for node in take.report["nodes"]] == pytest.approx(expected, abs=0.2)
+    reported = [node["loop_gain_db"] for node in take.report["nodes"]]
+    assert reported == pytest.approx(expected, abs=0.2)
 
 
 def test_a_matrix_carries_each_speaker_to_each_channel_with_its_own_delay(tmp_path, click):

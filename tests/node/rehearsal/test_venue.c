@@ -50,8 +50,8 @@ static Fft *measure(const char *scene, size_t speaker, size_t microphone)
     Fft *fft = fft_new(FFT_SIZE);
     for (size_t block = 0; block < BLOCKS; block++) {
         fixture.speakers[speaker][0] = block == 0 ? click : 0;
-        venue_process(fixture.venue, block * BLOCK, read_only(fixture.speakers), fixture.microphones,
-                      fixture.ears, NULL);
+        venue_process(fixture.venue, block * BLOCK, read_only(fixture.speakers),
+                      fixture.microphones, fixture.ears, NULL);
         for (size_t i = 0; i < BLOCK; i++) {
             fft->samples[block * BLOCK + i] = fixture.microphones[microphone][i] / click;
         }
@@ -129,8 +129,8 @@ TEST(the_venue_neither_allocates_nor_locks_while_it_plays)
     Fixture fixture = set_up("score = walk.csv\n[node a]\n[node b]\ninputs = 2\noutputs = 3");
     realtime_begin();
     for (size_t block = 0; block < BLOCKS / 4; block++) {
-        venue_process(fixture.venue, block * BLOCK, read_only(fixture.speakers), fixture.microphones,
-                      fixture.ears, NULL);
+        venue_process(fixture.venue, block * BLOCK, read_only(fixture.speakers),
+                      fixture.microphones, fixture.ears, NULL);
     }
     assert_int_equal(realtime_end(), 0);
     tear_down(fixture);

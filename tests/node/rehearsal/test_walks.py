@@ -18,7 +18,8 @@ def score(tmp_path, *rows, header="time,node,x,y"):
 
 def walk_past_a_tone(tmp_path, reverberation, *rows):
     write_wav(tmp_path / "tone.wav", 0.5 * np.sin(2 * np.pi * 2000 * np.arange(RATE) / RATE))
-    return Take(tmp_path / "take", *MUTED, "--score", score(tmp_path, *rows), "--seconds", 3, scene=f"""
+    path = score(tmp_path, *rows)
+    return Take(tmp_path / "take", *MUTED, "--score", path, "--seconds", 3, scene=f"""
         [room]
         size = 20, 30, 5
         reverberation = {reverberation}
@@ -33,7 +34,8 @@ def test_walking_toward_a_tone_raises_its_pitch_and_its_level(tmp_path):
     heard = walk_past_a_tone(tmp_path, 0, "0,listener,10,5", "3,listener,10,15.29")
     spectrum = np.abs(np.fft.rfft(heard[RATE:2 * RATE] * np.hanning(RATE)))
     assert spectrum.argmax() == 2020
-    assert heard[-480:].max() / heard[RATE:RATE + 480].max() == pytest.approx(16.57 / 9.71, rel=0.02)
+    rise = heard[-480:].max() / heard[RATE:RATE + 480].max()
+    assert rise == pytest.approx(16.57 / 9.71, rel=0.02)
 
 
 @pytest.mark.parametrize("rows, limit_db", [
@@ -46,27 +48,23 @@ def test_movement_makes_no_clicks(tmp_path, rows, limit_db):
     assert 20 * np.log10(np.abs(above_the_tone[RATE:]).max() / heard[RATE:].max()) < limit_db
 
 
-def spectra(sound):
-    return np.abs(signal.stft(sound[6 * RATE:], nperseg=4096)[2])
-
-
 @pytest.mark.long
 def test_nodes_walking_together_change_each_other_and_far_apart_barely_do(tmp_path):
-    def sound_of_a(name, *rows_of_b):
+    def spectrum_of_a(seed, *rows_of_b):
         path = score(tmp_path, "0,a,5,5", "20,a,25,5", *rows_of_b)
         scene = "[room]\nsize = 400, 400\nreverberation = 0\n[nodes]\ninput_gain = 6\n[node a]\n"
-        return spectra(Take(tmp_path / name, "--score", path,
-                            scene=scene + "[node b]" * bool(rows_of_b)).speakers[:, 0])
+        take = Take(tmp_path / "take", "--score", path, "--seed", seed, "--record-from", 2,
+                    scene=scene + "[node b]" * bool(rows_of_b))
+        frequencies, power = signal.welch(take.speakers[:, 0], RATE, nperseg=4096)
+        return 10 * np.log10(power[(frequencies > 120) & (frequencies < 10000)])
 
-    alone = sound_of_a("alone")
-
-    def change(other):
-        return np.linalg.norm(other.mean(axis=1) - alone.mean(axis=1)) / np.linalg.norm(alone.mean(axis=1))
-
-    together = change(sound_of_a("together", "0,b,5,6", "20,b,25,6"))
-    apart = change(sound_of_a("apart", "0,b,370,390", "20,b,390,390"))
-    print(together, apart)
-    assert together > 0.5 and apart < 0.15
+    # Feedback grows out of noise, so the yardstick is how much two takes of one node differ.
+    alone = spectrum_of_a(1)
+    retake, apart, together = (np.abs(spectrum - alone).mean() for spectrum in (
+        spectrum_of_a(2),
+        spectrum_of_a(1, "0,b,370,390", "20,b,390,390"),
+        spectrum_of_a(1, "0,b,5,6", "20,b,25,6")))
+    assert apart < 1.25 * retake and together > 1.6 * retake
 
 
 def test_a_score_sets_the_length_and_the_nodes_fade_at_its_end(tmp_path):
@@ -80,15 +78,19 @@ def test_a_score_sets_the_length_and_the_nodes_fade_at_its_end(tmp_path):
 def test_each_walker_gets_a_page_with_its_own_times_and_cues(tmp_path):
     path = score(tmp_path, "0:00,,,,Listen first", "0:00,north,1,1,", "0:00,south,5,5,Stay",
                  "5:00,north,4,5,<img src=x> & rest", header="time,node,x,y,cue")
-    take = Take(tmp_path / "take", "--score", path, "--seconds", 0.1, scene="[node north]\n[node south]")
-    north, south = ((take.folder / f"walker-{name}.html").read_text() for name in ("north", "south"))
+    take = Take(tmp_path / "take", "--score", path, "--seconds", 0.1,
+                scene="[node north]\n[node south]")
+    north, south = ((take.folder / f"walker-{name}.html").read_text()
+                    for name in ("north", "south"))
     assert "walk 5.0 m until 5:00" in north and "&lt;img src=x&gt; &amp; rest" in north
     assert "Listen first\nStay" in south and "rest" not in south.partition("<table>")[2]
     assert 'class="route"' in north and "<img" not in north
     assert not (take.folder / "walker-listener.html").exists()
 
 
-@pytest.mark.parametrize("row, words", [("5,nroth,1,1", "north"), ("5,north,9,1", "outside the room")])
+@pytest.mark.parametrize("row, words", [
+    ("5,nroth,1,1", "north"), ("5,north,9,1", "outside the room"),
+])
 def test_a_score_that_does_not_fit_the_scene_gives_its_line(tmp_path, row, words):
     (tmp_path / "scene.ini").write_text("[room]\nsize = 6, 6\n[node north]")
     message = run("shoal-rehearse", tmp_path / "scene.ini", "--check", "--score",
