@@ -43,19 +43,22 @@ static inline bool cruise(Sampler *restrict sampler, Span span, double *restrict
                           const double *restrict ends)
 {
     double position = sampler->position;
+    double end = sampler->end;
     for (size_t i = 0; i < span.count; i++) {
         positions[i] = position += sampler->ratio[i];
+        end = ends[i];
     }
     double margin = sampler->fade + FASTEST_RATIO;
     int64_t near_an_end = sampler->position + margin > sampler->end;
     for (size_t i = 0; i < span.count; i++) {
-        near_an_end |= (positions[i] < 0) | (positions[i] + margin > ends[i]) ? 1 : 0;
+        near_an_end |= positions[i] < 0 ? 1 : 0;
+        near_an_end |= positions[i] + margin > ends[i] ? 1 : 0;
     }
     if (near_an_end) {
         return false;
     }
     sampler->position = position;
-    sampler->end = ends[span.count - 1];
+    sampler->end = end;
     return true;
 }
 

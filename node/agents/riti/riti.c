@@ -29,7 +29,7 @@ static const Param PARAMS[] = {
     {FIELD(rho), PARAM_NUMBER, NULL, 0.01, 0, 0.1, .help = "Lorenz's rho: how x drives y"},
     {FIELD(beta), PARAM_NUMBER, NULL, 0.1, 0, 10, .help = "Lorenz's beta: how fast z decays"},
     {FIELD(bp_bypass), PARAM_NUMBER, NULL, 0, 0, 0.1,
-     .help = "Share of the sound that goes around the filter banks; adds rasp"},
+     .help = "Share of the sound that goes around the filter banks"},
     {FIELD(frequency), PARAM_NUMBER, NULL, PARAM_AUTO, -1, 1, .may_be_auto = true,
      .help = "Transposes the banks; 0.25 is an octave. With auto the room moves it (listing: 0)"},
     {FIELD(bandwidth), PARAM_NUMBER, "Hz", 1, 1, 100,

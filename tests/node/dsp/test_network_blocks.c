@@ -115,7 +115,7 @@ TEST(approximations_keep_their_stated_accuracy)
         float phase = 0.5F + 1e-4F * (float)i;
         double hann = phase > 0 && phase < 1 ? pow(sin(M_PI * phase), 2) : 0;
         assert_near(quick_tan(turn), tan(turn), 1e-7 * fabs(tan(turn)));
-        assert_near(quick_tanh(wide), tanh(wide), 4e-7 * fabs(tanh(wide)));
+        assert_near(quick_tanh(wide), tanh((double)wide), 4e-7 * fabs(tanh((double)wide)));
         assert_near(hann_window(phase), hann, hann > 0 ? 2e-5 : 0);
     }
 }

@@ -1,6 +1,5 @@
 /* Where the piece departs from the listing by default. */
 
-
 #include "common/param.h"
 #include "node/agents/ecosystemics/feedback_study.h"
 #include "node/dsp/random.h"
