@@ -61,6 +61,7 @@ def test_ctrl_c_leaves_a_recording_a_report_and_no_process(place):
     assert demo.wait(PATIENCE_S) == 0, demo.log()
     assert survivors(place) == []
     assert "out/report.html" in demo.output()
+    assert "node4" in (place.folder / "out/report.html").read_text()
     assert (place.folder / "out/listener.wav").stat().st_size > 10000
 
 

@@ -165,7 +165,7 @@ SHOAL_REALTIME static void keep_account(Process *process, size_t count, double b
     size_t interval = process->voice->stream.rate_hz / REPORTS_PER_SECOND;
     process->unreported += count;
     if (process->unreported >= interval) {
-        process->unreported %= interval;
+        process->unreported = min_size(process->unreported - interval, interval);
         report_progress(process, now_s);
     }
 }

@@ -117,7 +117,8 @@ static bool load_score(NodeConfig *config, Error *error)
 
 static bool try_engine(const NodeConfig *config, double rate_hz, Error *error)
 {
-    Engine *engine = engine_new(&config->engine, rate_hz ? rate_hz : config->card.rate, 1, error);
+    Engine *engine =
+        engine_new(&config->engine, rate_hz > 0 ? rate_hz : config->card.rate, 1, error);
     if (engine) {
         engine_free(engine);
     }

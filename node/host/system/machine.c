@@ -1,6 +1,7 @@
 #include "node/host/system/machine.h"
 
 #include <limits.h>
+#include <link.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -72,10 +73,29 @@ bool machine_can_lock_memory(void)
     return allowed;
 }
 
-/* The code is read in now. Later mappings are locked as they are touched, so the unused part of a
- * thread's stack takes no RAM. */
+/* The audio thread must not wait for the SD card the first time that it takes a rare path. Those
+ * lie in the program itself, which has no name here, and in libm. */
+static int read_in_audio_code(struct dl_phdr_info *object, size_t size, void *context)
+{
+    (void)size;
+    (void)context;
+    bool wanted = !*object->dlpi_name || strstr(object->dlpi_name, "/libm.so");
+    for (size_t i = 0; wanted && i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        if (segment->p_type == PT_LOAD) {
+            // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers.
+            mlock((const void *)(object->dlpi_addr + segment->p_vaddr), segment->p_memsz);
+        }
+    }
+    return 0;
+}
+
+/* Pages are locked as they are touched, so the unused parts of libraries and stacks take no RAM. */
 bool machine_lock_memory(void)
 {
-    return machine_can_lock_memory() && mlockall(MCL_CURRENT) == 0 &&
-           mlockall(MCL_FUTURE | MCL_ONFAULT) == 0;
+    if (!machine_can_lock_memory() || mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) {
+        return false;
+    }
+    dl_iterate_phdr(read_in_audio_code, NULL);
+    return true;
 }

@@ -25,7 +25,7 @@ static bool read_midi(const char *text, MidiConfig *config, Error *error)
 
 static MidiEffect effect_of(const char *text, uint8_t status, uint8_t number, uint8_t value)
 {
-    MidiConfig config;
+    MidiConfig config = {0};
     Error error;
     assert_true(read_midi(text, &config, &error));
     assert_true(config.used);
