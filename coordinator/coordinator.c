@@ -116,12 +116,20 @@ static bool read_secrets(Coordinator *coordinator, Error *error)
            coordinator_password_read(config, &coordinator->password, error);
 }
 
+/* It always has a folder, or SQLite would take ":memory:" and "file:..." for more than names. */
+static char *log_path(const CoordinatorConfig *config)
+{
+    if (config->db) {
+        return string_format("%s%s", config->db[0] == '/' ? "" : "./", config->db);
+    }
+    const char *folder = getenv("STATE_DIRECTORY");
+    return string_format("%s/shoal.db", folder ? folder : ".");
+}
+
 static bool open_log(Coordinator *coordinator, Error *error)
 {
     const CoordinatorConfig *config = coordinator->config;
-    const char *folder = getenv("STATE_DIRECTORY");
-    coordinator->db_path =
-        config->db ? string_copy(config->db) : string_format("%s/shoal.db", folder ? folder : ".");
+    coordinator->db_path = log_path(config);
 
     /* Checking a large log for damage takes minutes on an SD card. */
     sd_notify(0, "EXTEND_TIMEOUT_USEC=1800000000");

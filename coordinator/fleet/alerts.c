@@ -197,7 +197,7 @@ void alert_describe(const AlertWatch *watch, AlertKind kind, const Record *recor
         snprintf(text, size, "The node is running, but JACK gives it no audio.");
         break;
     case ALERT_DEAD_MICROPHONE:
-        snprintf(text, size, "The microphone gives no signal (%.0f dB).", record->meters.input_db);
+        snprintf(text, size, "The microphone gives no signal.");
         break;
     case ALERT_BROKEN_LOOP:
         snprintf(text, size, "The microphone does not hear the speaker.");

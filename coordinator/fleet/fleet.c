@@ -196,23 +196,27 @@ void fleet_tick(Fleet *fleet, Now now)
     pthread_mutex_unlock(&fleet->lock);
 }
 
-static int compare_names(const void *a, const void *b, void *fleet)
+static int compare_names(const void *a, const void *b)
 {
-    return strverscmp(find(fleet, *(const Id *)a)->status.known.name,
-                      find(fleet, *(const Id *)b)->status.known.name);
+    return strverscmp((*(const KnownNode *const *)a)->name, (*(const KnownNode *const *)b)->name);
 }
 
 NodeList fleet_list(Fleet *fleet)
 {
     NodeList list = {.ids = allocate(fleet->config->max_nodes, sizeof(Id))};
+    const KnownNode **listed = allocate(fleet->config->max_nodes, sizeof(KnownNode *));
     pthread_mutex_lock(&fleet->lock);
     for (size_t i = 0; i < fleet->count; i++) {
         if (fleet->nodes[i]->status.listed) {
-            list.ids[list.count++] = fleet->nodes[i]->status.known.id;
+            listed[list.count++] = &fleet->nodes[i]->status.known;
         }
     }
-    qsort_r(list.ids, list.count, sizeof(Id), compare_names, fleet);
+    qsort(listed, list.count, sizeof(KnownNode *), compare_names);
+    for (size_t i = 0; i < list.count; i++) {
+        list.ids[i] = listed[i]->id;
+    }
     pthread_mutex_unlock(&fleet->lock);
+    free(listed);
     return list;
 }
 

@@ -147,7 +147,7 @@ static void *run(void *argument)
 {
     Notifier *notifier = argument;
     for (;;) {
-        LogEvent event;
+        LogEvent event = {0};
         Error error;
         double allowed_s = take(notifier, &event);
         if (allowed_s <= 0) {

@@ -28,8 +28,8 @@ static bool sum_up(sqlite3 *db)
         [SUMMARY_SUM] = ", sum(@)",
     };
     static const char *const MERGERS[] = {
-        [SUMMARY_MEAN] = ", @ = coalesce((@ * seconds + excluded.@ * excluded.seconds) /"
-                         " (seconds + excluded.seconds), @, excluded.@)",
+        [SUMMARY_MEAN] = (", @ = coalesce((@ * seconds + excluded.@ * excluded.seconds) /"
+                          " (seconds + excluded.seconds), @, excluded.@)"),
         [SUMMARY_MAX] = ", @ = coalesce(max(@, excluded.@), @, excluded.@)",
         [SUMMARY_SUM] = ", @ = coalesce(@ + excluded.@, @, excluded.@)",
     };

@@ -22,6 +22,15 @@ export function reading(value, unit) {
   return figure(value, unit, Number.isInteger(value) ? 0 : Math.min(Math.max(decimals, 0), 5));
 }
 
+/**
+ * Its name in words, without a unit that the figure will repeat.
+ * @param {Reading} reading
+ */
+export function label({ name, unit }) {
+  const suffix = `_${unit.toLowerCase()}`;
+  return (name.endsWith(suffix) ? name.slice(0, -suffix.length) : name).replaceAll("_", " ");
+}
+
 /** @param {Figure} hz */
 export function tone(hz) {
   if (hz === 0) {

@@ -12,7 +12,7 @@ const RANGES = {
 };
 
 // Its legend is made of inline styles, which the page's security policy forbids.
-Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
+Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
 
 const COLOURS = ["#7fc4bd", "#b7a2d6"];
 

@@ -38,7 +38,8 @@ export function logPage(id) {
   let loaded = "";
 
   function show() {
-    const shown = events.filter((event) => !troubleOnly || event.alert || event.severity !== "info");
+    const shown = troubleOnly
+      ? events.filter((event) => event.alert || event.severity !== "info") : events;
     render(list, ...shown.flatMap((event, i) => [
       (!i || day(event.time) !== day(shown[i - 1].time)) &&
         html("li", { class: "day" }, day(event.time)),

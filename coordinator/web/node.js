@@ -4,9 +4,9 @@ import { html, render, svg } from "./dom.js";
 import { duration, figure, reading, tone } from "./format.js";
 import { historySection } from "./history.js";
 import { linkTable } from "./links.js";
-import { live, now } from "./live.js";
+import { live } from "./live.js";
 import { logPage } from "./log.js";
-import { alertCard, listenInBadge, mood, scorePlace, stateInWords } from "./parts.js";
+import { alertCard, lastSeen, listenInBadge, mood, scorePlace, stateInWords } from "./parts.js";
 import { Picture, share } from "./picture.js";
 
 const CLOCK_TOLERANCE_S = 3;
@@ -80,7 +80,7 @@ function bars({ values, unit }) {
 function details(node) {
   const section = (/** @type {string} */ title, /** @type {Node | null} */ content) =>
     html("section", {}, html("h2", {}, title), content);
-  const readings = Object.fromEntries(node.readings.map((item) => [item.name.replaceAll("_", " "),
+  const readings = Object.fromEntries(node.readings.map((item) => [item.name,
     item.values.length > 1 ? bars(item) : reading(item.values[0], item.unit)]));
   return [
     node.score !== null && section(`Score: ${node.score}`, scorePlace(node)),
@@ -91,11 +91,10 @@ function details(node) {
 
 /** @param {ShoalNode} node */
 function headline(node) {
-  const gone = node.uptime_s === null && node.last_seen !== null;
   return [
     html("h1", { class: mood(node) }, html("i", { class: "dot" }), node.name),
-    html("p", {}, [stateInWords(node), gone && `seen ${duration(now() - (node.last_seen ?? 0))} ago`,
-      node.agent, node.room].filter(Boolean).join(" · "), " ", listenInBadge(node)),
+    html("p", {}, [stateInWords(node), lastSeen(node), node.agent, node.room]
+      .filter(Boolean).join(" · "), " ", listenInBadge(node)),
   ];
 }
 

@@ -1,14 +1,13 @@
 // The first page: the verdict, then what is wrong, then a tile for each node.
 
 import { arrange, html, render } from "./dom.js";
-import { counted, duration, figure, reading, tone } from "./format.js";
-import { live, now } from "./live.js";
-import { alertCard, linkTo, listenInBadge, mood, scorePlace, stateInWords, troubleFirst }
+import { counted, figure, label, reading, tone } from "./format.js";
+import { live } from "./live.js";
+import { alertCard, lastSeen, linkTo, listenInBadge, mood, scorePlace, stateInWords, troubleFirst }
   from "./parts.js";
 import { hasBands, Picture } from "./picture.js";
 
-/** After a power cut, more cards than this would only bury the tiles. */
-const MAX_CARDS = 6;
+const MAX_NAMES = 24;
 const MAX_READINGS = 3;
 
 /** @param {ShoalNode} node */
@@ -17,8 +16,8 @@ function overlay(node) {
     return html("span", { class: "state" }, stateInWords(node));
   }
   const shown = node.readings.filter(({ values }) => values.length === 1).slice(0, MAX_READINGS);
-  return !hasBands(node) && html("dl", {}, ...shown.flatMap(({ name, unit, values }) =>
-    [html("dt", {}, name.replaceAll("_", " ")), html("dd", {}, reading(values[0], unit))]));
+  return !hasBands(node) && html("dl", {}, ...shown.flatMap((item) =>
+    [html("dt", {}, label(item)), html("dd", {}, reading(item.values[0], item.unit))]));
 }
 
 /** @param {ShoalNode} node */
@@ -29,8 +28,7 @@ function lastLine(node) {
   if (node.state === "playing") {
     return html("small", {}, `${figure(node.output_db, "dB")} · ${tone(node.tone_hz)}`);
   }
-  const gone = node.uptime_s === null && node.last_seen !== null;
-  return gone && html("small", {}, `seen ${duration(now() - (node.last_seen ?? 0))} ago`);
+  return html("small", {}, lastSeen(node));
 }
 
 class Tile {
@@ -76,18 +74,30 @@ function verdict(nodes, status) {
 }
 
 /**
+ * One card for a fault that several nodes share, as after a power cut.
+ * @param {Alert} alert
  * @param {ShoalNode[]} nodes
- * @param {Status} status
  */
-function alertCards(nodes, status) {
-  const cards = [
-    ...status.alerts.map((alert) => alertCard(alert)),
-    ...nodes.flatMap((node) =>
-      node.alerts.map((alert) => alertCard(alert, node.name, linkTo(node.id)))),
-  ];
-  const more = cards.length - MAX_CARDS;
-  return [...cards.slice(0, MAX_CARDS),
-    more > 0 && html("p", { class: "note" }, `And ${more} more, on the tiles below.`)];
+function sharedCard(alert, nodes) {
+  const names = nodes.slice(0, MAX_NAMES).map(({ id, name }) =>
+    html("a", { href: linkTo(id) }, name));
+  return html("div", { class: `alert ${alert.severity}` },
+    html("div", { class: "line" },
+      html("strong", {}, html("span", {}, alert.title)),
+      html("small", {}, `${nodes.length} nodes`)),
+    html("p", { class: "names" }, ...names, nodes.length > MAX_NAMES && "…"),
+    html("p", { class: "check" }, alert.check));
+}
+
+/** @param {ShoalNode[]} nodes */
+function alertCards(nodes) {
+  const open = nodes.flatMap((node) => node.alerts.map((alert) => ({ node, alert })));
+  return [...new Set(open.map(({ alert }) => alert.kind))].map((kind) => {
+    const alike = open.filter(({ alert }) => alert.kind === kind);
+    const { node, alert } = alike[0];
+    return alike.length > 1 ? sharedCard(alert, alike.map(({ node }) => node))
+      : alertCard(alert, node.name, linkTo(node.id));
+  });
 }
 
 /** @param {Status} status */
@@ -120,7 +130,7 @@ export function overviewPage() {
     nodes.forEach((node) => tiles.get(node.id)?.show(node));
     arrange(grid, [...tiles.values()].map((tile) => tile.element));
     render(heading, ...verdict(nodes, live.status));
-    render(alerts, ...alertCards(nodes, live.status));
+    render(alerts, ...live.status.alerts.map((alert) => alertCard(alert)), ...alertCards(nodes));
     render(footer, footnote(live.status));
   }
 

@@ -26,6 +26,14 @@ export function stateInWords(node) {
   return node.heard ? node.state.replace("-", " ") : "unheard";
 }
 
+/**
+ * Only for a node that has gone.
+ * @param {ShoalNode} node
+ */
+export function lastSeen({ uptime_s, last_seen }) {
+  return uptime_s === null && last_seen !== null && `seen ${duration(now() - last_seen)} ago`;
+}
+
 /** @param {string} id */
 export function linkTo(id) {
   return `#/node/${id}`;

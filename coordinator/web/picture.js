@@ -6,7 +6,7 @@
 import { html } from "./dom.js";
 import { live, readingsOf } from "./live.js";
 
-const BAND_FLOOR_DB = -90, BAND_TOP_DB = -5, DEEPEST_REDUCTION_DB = -60;
+const BAND_FLOOR_DB = -80, BAND_TOP_DB = 0, DEEPEST_REDUCTION_DB = -50;
 const LEVEL_FLOOR_DB = -70;
 const TRAIL_STEPS = 120, TRAIL_STEP_MS = 100;
 const PAINT_EVERY_MS = 30;
@@ -24,7 +24,7 @@ export function colourOf(hz) {
     return { hue: 215, saturation: 10, lightness: 16 };
   }
   const octave = Math.log2(hz / 16.352); // C0
-  return { hue: 360 * (octave % 1), saturation: 38, lightness: 14 + 26 * share(octave, 1, 9) };
+  return { hue: 360 * (octave % 1), saturation: 30, lightness: 13 + 22 * share(octave, 1, 9) };
 }
 
 /** @param {Colour} colour */
@@ -100,7 +100,8 @@ export class Picture {
     const pen = canvas.getContext("2d");
     pen?.clearRect(0, 0, width, height);
     if (pen && node?.state === "playing") {
-      hasBands(node) ? this.paintBands(pen, node, elapsedMs) : this.paintTrail(pen, node, elapsedMs);
+      const paint = hasBands(node) ? this.paintBands : this.paintTrail;
+      paint.call(this, pen, node, elapsedMs);
     }
   }
 
@@ -128,18 +129,20 @@ export class Picture {
     const values = Object.fromEntries(readingsOf(node).map(({ name, values }) => [name, values]));
     const step = 1 - Math.exp(-elapsedMs / BAR_EASE_MS);
     this.bands = ease(this.bands,
-      values.band.map((db) => share(db, BAND_FLOOR_DB, BAND_TOP_DB) ** 1.5), step);
+      values.band.map((db) => share(db, BAND_FLOOR_DB, BAND_TOP_DB) ** 2), step);
     this.reductions = ease(this.reductions,
       values.reduction.map((db) => share(db, 0, DEEPEST_REDUCTION_DB)), step);
 
-    pen.fillStyle = css(this.easeColour(values.loudest_hz?.[0] ?? node.tone_hz, elapsedMs));
+    const silent = Math.max(...this.bands) < 0.001;
+    const loudestHz = silent ? 0 : values.loudest_hz?.[0] ?? node.tone_hz;
+    pen.fillStyle = css(this.easeColour(loudestHz, elapsedMs));
     pen.fillRect(0, 0, width, height);
     const edge = (/** @type {number} */ band) => Math.round(band * width / this.bands.length);
     const gap = Math.max(1, Math.round(width / 500));
     pen.fillStyle = "rgb(0 0 0 / 80%)";
     this.reductions.forEach((depth, i) =>
       pen.fillRect(edge(i), 0, edge(i + 1) - edge(i) - gap, depth * height));
-    pen.fillStyle = "rgb(255 255 255 / 72%)";
+    pen.fillStyle = "rgb(255 255 255 / 62%)";
     this.bands.forEach((level, i) =>
       pen.fillRect(edge(i), height, edge(i + 1) - edge(i) - gap, -level * height));
   }
@@ -165,7 +168,7 @@ export class Picture {
     this.trail.forEach(({ level, colour }, age) => {
       pen.fillStyle = colour;
       pen.fillRect(Math.floor(width - (age + slide) * stride), height, Math.ceil(stride) + 1,
-        -level * height * 0.7);
+        -level * height * 0.6);
     });
   }
 }

@@ -30,7 +30,8 @@ export function projectionPage(id) {
   const wall = html("div", { class: "wall" });
   const fullScreen = html("button", {}, "Full screen");
   const element = html("div", { class: "projection" }, wall, html("div", { class: "controls" },
-    html("a", { href: id ? `#/node/${id}` : "#/" }, "Back"), document.fullscreenEnabled && fullScreen));
+    html("a", { href: id ? `#/node/${id}` : "#/" }, "Back"),
+    document.fullscreenEnabled && fullScreen));
   /** @type {Map<string, Picture>} */
   let pictures = new Map();
   let timer = 0;

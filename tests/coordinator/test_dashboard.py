@@ -80,7 +80,7 @@ def browser(chromium):
 def bands(loudest, hz):
     """Squidback's readings, with one band loud and reduced."""
     near = [math.exp(-abs(band - loudest) / 2) for band in range(30)]
-    return [("loudest_hz", "Hz", [hz]), ("band", "dB", [-75 + 45 * x for x in near]),
+    return [("loudest_hz", "Hz", [hz]), ("band", "dB", [-60 + 45 * x for x in near]),
             ("reduction", "dB", [-15 * x for x in near])]
 
 
@@ -133,7 +133,7 @@ def test_the_picture_has_energy_below_and_reduction_above_on_the_colour_of_the_p
         browser, gallery):
     browser.open(f"{gallery.url}#/projection/{gallery.reporters[0].id}")
     browser.wait_for(".wall canvas")
-    wait_until(lambda: browser.pixel("canvas", 15.5 / 30, 0.6)[1] > 170, "a white bar")
+    wait_until(lambda: browser.pixel("canvas", 15.5 / 30, 0.6)[1] > 150, "a white bar")
     assert max(browser.pixel("canvas", 15.5 / 30, 0.1)[:3]) < 40
     red, green, blue, _ = browser.pixel("canvas", 0.05, 0.5)
     assert red > 1.5 * green and red > 1.5 * blue, "1047 Hz is a C, whose hue is red"
@@ -192,13 +192,15 @@ def test_a_lost_node_and_a_dropped_connection_show_without_a_reload(browser, tmp
     with Coordinator(tmp_path, config="[alerts]\nlost_after = 2") as coordinator:
         browser.open(coordinator.url, PHONE)
         browser.wait_for("h1", "No nodes yet")
-        coordinator.reporter("attic", readings=bands(9, 500)).live()
+        attic = coordinator.reporter("attic", readings=bands(9, 500)).live()
         yard = coordinator.reporter("yard", fields=dict(wifi_dbm=-86)).live()
         browser.wait_for(".heading", "All is well2 playing")
         yard.fall_silent()
         browser.wait_for(".alert", "Wi-Fi at -86 dBm")
         browser.wait_for(".tile:first-child", "lostyard")
         browser.photograph("phone-lost")
+        attic.fall_silent()
+        browser.wait_for(".alerts", "Lost2 nodesatticyardCheck")
 
         # A frozen coordinator closes nothing, like a phone that has left the Wi-Fi.
         coordinator.process.send_signal(signal.SIGSTOP)

@@ -213,6 +213,10 @@ def test_a_newer_version_that_is_still_in_the_write_ahead_log_is_refused_too(tmp
                  "--http", "127.0.0.1:0", status=2, timeout=30)
     assert "newer" in result.stderr and [path.read_bytes() for path in files] == before
 
+    coordinator.db.unlink()  # moved away as advised, with its side files forgotten
+    with coordinator:
+        assert len(coordinator.wait_for_event(kind="coordinator-started")) == 1
+
 
 def test_a_second_coordinator_is_refused_the_same_log_or_port(tmp_path):
     with Coordinator(tmp_path) as first:

@@ -82,7 +82,8 @@ class Reporter:
         self.id, self.boot, self.ensemble, self.agent = new_id(), new_id(), "shoal", "squidback"
         self.room, self.position, self.listen_in, self.clock_error = "", [UNKNOWN] * 3, False, 0
         self.score, self.score_s, self.score_length_s, self.cue = "", UNKNOWN, UNKNOWN, ""
-        self.state, self.loop, self.fields, self.readings, self.links = "playing", "found", {}, [], []
+        self.state, self.loop = "playing", "found"
+        self.fields, self.readings, self.links = {}, [], []
         assert set(attributes) <= set(vars(self))
         vars(self).update(attributes)
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
