@@ -139,7 +139,8 @@ static void add_frame(Survey *survey, size_t band)
  * product holds noise that does not average away, so it is taken out. */
 static void estimate(Survey *survey, size_t band)
 {
-    double heard = 0, sent = 0, variance = 0;
+    double heard = 0, sent = 0;
+    double variance = 1e-200; /* digital silence must not give 0 / 0 */
     for (size_t bin = survey->edges[band]; bin < survey->edges[band + 1]; bin++) {
         const BinSums *sums = &survey->sums[bin];
         heard += square(sums->cross_re) + square(sums->cross_im) - sums->cross_squares;
@@ -148,7 +149,7 @@ static void estimate(Survey *survey, size_t band)
     }
     bool known = survey->frames > 1 && sent > 0;
     survey->response.power[band] = known ? heard / sent : 0;
-    survey->response.error[band] = known ? sqrt(BINS_ALIKE * variance) / sent + 1e-15 : INFINITY;
+    survey->response.error[band] = known ? sqrt(BINS_ALIKE * variance) / sent : INFINITY;
 }
 
 bool survey_tick(Survey *survey)

@@ -139,6 +139,16 @@ TEST(an_unplugged_speaker_stays_quiet_and_recovers)
     }
 }
 
+TEST(a_microphone_that_wakes_from_digital_silence_is_measured_at_once)
+{
+    build_room(5, 0);
+    static float silence[2 * RATE], speaker[2 * RATE];
+    engine_process(room.engine, (EngineBlock){(const float *[]){silence}, (float *[]){speaker},
+                                              .count = 2 * RATE});
+    play(6, 0);
+    assert_at_working_point(0, 3);
+}
+
 TEST(neighbours_are_never_taken_for_its_own_speaker)
 {
     build_room(2, 0.1);
@@ -183,6 +193,7 @@ int main(void)
         cmocka_unit_test(any_loop_gain_comes_to_the_working_point_without_a_first_squeal),
         cmocka_unit_test(it_finds_and_keeps_its_level_while_neighbours_play),
         cmocka_unit_test(an_unplugged_speaker_stays_quiet_and_recovers),
+        cmocka_unit_test(a_microphone_that_wakes_from_digital_silence_is_measured_at_once),
         cmocka_unit_test(neighbours_are_never_taken_for_its_own_speaker),
         cmocka_unit_test(it_follows_an_amplifier_that_is_turned),
         cmocka_unit_test(a_faded_out_node_keeps_its_level_and_can_hand_it_on),
