@@ -55,18 +55,22 @@ static bool read_choice(EngineConfig *config, Settings *settings, const char *se
     return true;
 }
 
-static bool load_agent(EngineConfig *config, Source source, Error *error)
+static const AgentType *load_agent(EngineConfig *config, Source source, Error *error)
 {
     if (config->patch_path) {
         config->patch = patch_load(config->patch_path, error);
-        config->agent = config->patch ? patch_agent_type(config->patch) : NULL;
         /* A patch's errors name their own place, unless there is no such file. */
-        return config->agent ||
-               (access(config->patch_path, R_OK) != 0 && error_locate(error, source));
+        if (!config->patch && access(config->patch_path, R_OK) != 0) {
+            error_locate(error, source);
+        }
+        return config->patch ? patch_agent_type(config->patch) : NULL;
     }
-    config->agent =
+    const AgentType *agent =
         config->agent_name ? registry_find(config->agent_name, error) : registry_agent(0);
-    return config->agent || error_locate(error, source);
+    if (!agent) {
+        error_locate(error, source);
+    }
+    return agent;
 }
 
 /* A patch's variable may have the name of a key that describes the node. The key keeps its meaning.
@@ -103,7 +107,8 @@ bool engine_config_read(EngineConfig *config, Settings *settings, const char *co
             return false;
         }
     }
-    if (!load_agent(config, source, error)) {
+    config->agent = load_agent(config, source, error);
+    if (!config->agent) {
         return false;
     }
     ParamTable table = config->agent->params;

@@ -1,6 +1,7 @@
 #include "node/patch/patch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "node/patch/compile/builder.h"
@@ -66,7 +67,8 @@ static void print_names(const Patch *patch, const char *title, CellKind kind, FI
     for (size_t i = 0; i < patch->handles.count; i++) {
         const Handle *handle = patch->handles.items[i];
         CellKind found = ((const Cell *)handle->cells.items[0])->kind;
-        if ((found == CELL_CONSTANT ? CELL_PARAMETER : found) == kind) {
+        if ((found == CELL_CONSTANT ? CELL_PARAMETER : found) == kind &&
+            !strchr(handle->param.name, '.')) {
             fprintf(out, "%s %s", printed++ ? "," : title, handle->param.name);
         }
     }
@@ -82,7 +84,7 @@ void patch_print_check(const Patch *patch, FILE *out)
     }
     print_names(patch, "variables:", CELL_VARIABLE, out);
     print_names(patch, "built-in variables:", CELL_BUILT_IN, out);
-    print_names(patch, "agent parameters:", CELL_PARAMETER, out);
+    print_names(patch, "agent parameters (also as ID.NAME):", CELL_PARAMETER, out);
     for (size_t i = 0; i < patch->warnings.count; i++) {
         fprintf(out, "warning: %s\n", patch_warning(patch, i));
     }

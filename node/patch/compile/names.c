@@ -122,13 +122,14 @@ static Cell *resolve_reading(Builder *builder, const Unit *agent, const char *na
 static Cell *resolve_plain(Builder *builder, const char *name)
 {
     Cell *itself = NULL;
-    for (const Element *outer = builder->reading->element; outer; outer = outer->parent) {
+    const Element *outer = builder->reading->element;
+    do {
         Cell *cell = declared_variable(builder, outer, name);
         if (cell && cell != builder->reading) {
             return cell;
         }
         itself = cell ? cell : itself;
-    }
+    } while ((outer = outer->parent));
     for (size_t i = 0; i < BUILT_IN_COUNT; i++) {
         if (strcmp(BUILT_INS[i].name, name) == 0) {
             return shared_cell(builder, (Cell){.kind = CELL_BUILT_IN, .name = name, .which = i});
@@ -202,7 +203,7 @@ typedef enum { UNSEEN, WAITING, PLACED } Progress;
 
 static void append_trail(const Trail *trail, const Cell *first, Error *error)
 {
-    if (trail->cell != first) {
+    if (trail->cell != first && trail->before) {
         append_trail(trail->before, first, error);
     }
     error_append(error, "$%s > ", trail->cell->name);

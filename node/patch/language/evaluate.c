@@ -166,7 +166,7 @@ static double leaf_value(const Expression *term, const Inputs *inputs)
 static double evaluate(const Expression *term, Evaluation *evaluation)
 {
     const Expression *const *operands = term->operands;
-    if (!operands[0]) {
+    if (term->kind <= TERM_RANDOM) {
         return leaf_value(term, &evaluation->inputs);
     }
     double first = evaluate(operands[0], evaluation);

@@ -7,7 +7,7 @@ typedef enum {
     TERM_NUMBER,
     TERM_VARIABLE,
     TERM_X,
-    TERM_RANDOM,
+    TERM_RANDOM,   /* the last that has no operands */
     TERM_FUNCTION, /* `one` of the first operand, or `two` of two */
     TERM_NEGATE,
     TERM_NOT,

@@ -112,8 +112,8 @@ static void append(Reader *reader, Element *parent, Element *child)
 
 static bool adopt(File *file, Element *element)
 {
-    size_t depth = 0;
-    for (const Element *outer = file->open; outer; outer = outer->parent) {
+    size_t depth = 1;
+    for (const Element *outer = file->open; outer->parent; outer = outer->parent) {
         depth++;
     }
     element->inclusion = file->inclusion;

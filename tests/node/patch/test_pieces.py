@@ -69,7 +69,7 @@ def test_a_top_level_variable_is_a_column_that_keeps_time(tmp_path):
 
 def test_a_patch_of_one_agent_rehearses_exactly_as_the_agent_does(tmp_path):
     flags = ["--nodes", "1", "--seconds", "5", "--set", "target=-15"]
-    patch = saved(tmp_path, "<Audio><Chain><MediaStreamAudioSourceNode/><Squidback/></Chain></Audio>")
+    patch = saved(tmp_path, "<Chain><MediaStreamAudioSourceNode/><Squidback/></Chain>")
     as_patch = Take(tmp_path / "patch", "--patch", patch, *flags)
     as_agent = Take(tmp_path / "agent", "--agent", "squidback", *flags)
     assert level_db(as_agent.speakers) > -60
