@@ -145,7 +145,7 @@ TEST(a_microphone_that_wakes_from_digital_silence_is_measured_at_once)
     static float silence[2 * RATE], speaker[2 * RATE];
     engine_process(room.engine, (EngineBlock){(const float *[]){silence}, (float *[]){speaker},
                                               .count = 2 * RATE});
-    play(6, 0);
+    play(8, 0); /* measuring and rising take 6 s; a whole round of waiting, 12 more */
     assert_at_working_point(0, 3);
 }
 
