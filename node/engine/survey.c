@@ -241,7 +241,9 @@ static double band_peak(const Survey *survey, size_t band, double prior)
         double trust = prior / (prior + noise);
         peak = fmax(peak, square(trust) * power + room_crest * trust * noise);
     }
-    return peak;
+    /* A stray frame can pass for a clean bin, but no peak holds more than its whole band. */
+    double width = (double)(survey->edges[band + 1] - survey->edges[band]);
+    return fmin(peak, prior * width / BINS_ALIKE);
 }
 
 double survey_peak_db(const Survey *survey)
@@ -253,7 +255,7 @@ double survey_peak_db(const Survey *survey)
         double power = response->power[band];
         double error = response->error[band];
         bool masked = error > 5 * usual_error && power < BEYOND_DOUBT * error;
-        if (!masked && power > error) {
+        if (!masked && power > 2 * error) {
             peak = fmax(peak, band_peak(survey, band, power - error));
         }
     }
