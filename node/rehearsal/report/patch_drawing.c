@@ -65,7 +65,7 @@ static Point lay_out(const Outline *outline, Box *boxes)
 static void draw_arrow(FILE *out, const OutlineArrow *arrow, Box from, Box to)
 {
     double x1 = from.x + from.width, y1 = from.y + BOX_HEIGHT / 2.0;
-    double x2 = to.x - 6, y2 = to.y + BOX_HEIGHT * (arrow->control ? 0.75 : 0.5);
+    double x2 = to.x - 6, y2 = to.y + BOX_HEIGHT * (arrow->control && *arrow->label ? 0.75 : 0.5);
     double bend = COLUMN_GAP / 2.0, gap = (ROW_PITCH - BOX_HEIGHT) / 2.0;
     fprintf(out, "<path class=\"arrow%s\" d=\"M%.0f %.0f", arrow->control ? " control" : "", x1,
             y1);

@@ -96,9 +96,22 @@ static double natural_length(const Scene *scene)
     return scene->score->length_s + fade;
 }
 
+/* Every key is optional, but a file with none is more likely a failed save than a choice. */
+static bool add_file(Settings *settings, const char *path, Error *error)
+{
+    size_t flag_sections = 0;
+    while (settings_section(settings, flag_sections)) {
+        flag_sections++;
+    }
+    return settings_add_file(settings, path, "scene", error) &&
+           (settings_section(settings, flag_sections) ||
+            error_at(error, (Source){path, 1},
+                     "the scene is empty; leave the file out to play in the built-in gallery"));
+}
+
 static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
 {
-    if ((scene->path && !settings_add_file(settings, scene->path, "scene", error)) ||
+    if ((scene->path && !add_file(settings, scene->path, error)) ||
         !read_sections(settings, SECTIONS, (ParamTable)PARAM_TABLE(Scene, PARAMS), scene, error) ||
         !read_rooms(scene, settings, error) || !read_nodes(scene, settings, error) ||
         !read_visitors(scene, settings, error) || !read_listener(scene, settings, error) ||

@@ -23,6 +23,7 @@ def refusal(tmp_path, *arguments):
     ("[room]\nreverbration = 1", 2, "nearest is 'reverberation'"),
     ("[room]\n\nreverberation = 50", 3, "0 to 20 s"),
     ("[room]\nreverberation = 0.01", 2, "0 for open air"),
+    ("; nothing\n", 1, "empty"),
     ("[rom]\nsize = 3, 4", 1, "nearest is [room]"),
     ("[node a]\npostion = 1, 1", 2, "nearest is 'position'"),
     ("[node a]\nposition = 13, 1", 2, "x up to 12 m"),

@@ -43,6 +43,7 @@ def test_a_seed_gives_the_same_bytes_on_any_number_of_threads(tmp_path):
     assert not np.array_equal(first.speakers[:, 0], first.speakers[:, 1])
 
 
+@pytest.mark.long
 def test_thirty_two_nodes_play(tmp_path):
     take = Take(tmp_path / "take", "--nodes", 32, "--seconds", 0.5, "--threads", 1)
     assert take.speakers.shape == (24000, 32)
