@@ -4,9 +4,8 @@ import math
 import signal
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
+from support.browser import open_browser
 from support.coordinator import Coordinator
 from support.jack import wait_until
 from support.project import BUILD
@@ -17,13 +16,8 @@ PHONE, DESK = (360, 740), (1280, 800)
 
 class Browser:
     def __init__(self):
-        options = webdriver.ChromeOptions()
-        for flag in ("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
-                     "--hide-scrollbars", "--no-proxy-server", "--disable-component-update",
-                     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
-            options.add_argument(flag)
-        options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        self.driver = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+        self.driver = open_browser()
+        self.driver.execute_cdp_cmd("Emulation.setScrollbarsHidden", dict(hidden=True))
         self.run = self.driver.execute_script
 
     def open(self, url, size=DESK):
@@ -129,6 +123,7 @@ def test_the_overview_puts_trouble_first_and_shows_each_node(browser, gallery):
     assert not browser.errors()
 
 
+@pytest.mark.long
 def test_the_picture_has_energy_below_and_reduction_above_on_the_colour_of_the_pitch(
         browser, gallery):
     browser.open(f"{gallery.url}#/projection/{gallery.reporters[0].id}")
@@ -141,6 +136,7 @@ def test_the_picture_has_energy_below_and_reduction_above_on_the_colour_of_the_p
     assert not browser.texts("nav")
 
 
+@pytest.mark.long
 def test_the_plan_is_to_scale_and_draws_who_hears_whom(browser, gallery):
     browser.open(gallery.url + "#/plan")
     browser.wait_for("tr", "stairs → door opus21 ms0.0%32 ppm12 ms")
@@ -156,6 +152,7 @@ def test_the_plan_is_to_scale_and_draws_who_hears_whom(browser, gallery):
     assert not browser.errors()
 
 
+@pytest.mark.long
 def test_history_reaches_further_back_from_hour_to_day_to_month(browser, gallery):
     browser.open(gallery.url)
     browser.click(".tile", "door")
@@ -188,6 +185,7 @@ def test_every_page_fits_a_phone_keeps_names_as_text_and_asks_no_other_host(brow
     assert not browser.errors()
 
 
+@pytest.mark.long
 def test_a_lost_node_and_a_dropped_connection_show_without_a_reload(browser, tmp_path):
     with Coordinator(tmp_path, config="[alerts]\nlost_after = 2") as coordinator:
         browser.open(coordinator.url, PHONE)

@@ -21,7 +21,7 @@ typedef struct {
     int udp;
     Address to;
     Key key;
-    double began_s;
+    double began_s, took_s;
     Simulated *nodes;
     size_t count, challenged;
     Readings readings;
@@ -123,8 +123,12 @@ static void play(Swarm *swarm, size_t seconds)
             pause_for_answers(swarm);
         }
         size_t index = turn % swarm->count, tenth = turn / swarm->count;
+        if (index == 0) {
+            take_acknowledgements(swarm); /* also when it is too late ever to pause */
+        }
         report(swarm, &swarm->nodes[index], (tenth + index) % PACKETS_PER_S == 0);
     }
+    swarm->took_s = clock_monotonic_s() - start_s;
     for (int i = 0; i < PATIENCE_S * 1000 && swarm->acknowledged < swarm->records; i++) {
         pause_for_answers(swarm);
     }
@@ -158,8 +162,8 @@ int main(int count, char **words)
     introduce(&swarm);
     swarm.packets = 0;
     play(&swarm, strtoul(words[4], NULL, 10));
-    printf("{\"packets\": %ld, \"records\": %ld, \"acknowledged\": %ld}\n", swarm.packets,
-           swarm.records, swarm.acknowledged);
+    printf("{\"packets\": %ld, \"records\": %ld, \"acknowledged\": %ld, \"took_s\": %.2f}\n",
+           swarm.packets, swarm.records, swarm.acknowledged, swarm.took_s);
     free(swarm.nodes);
     return EXIT_SUCCESS;
 }
