@@ -16,21 +16,21 @@ void band_pass_start(BandPass *filter, bool listing, double rate_hz)
 
 SHOAL_KERNEL void band_pass_steer(BandPass *filter, size_t count)
 {
-    float centre[SPAN];
-    float width[SPAN];
     OnePole centre_glide = filter->centre_glide;
     OnePole width_glide = filter->width_glide;
     for (size_t i = 0; i < count; i++) {
-        centre[i] = (float)one_pole_low(&centre_glide, filter->centre_hz[i]);
-        width[i] = (float)one_pole_low(&width_glide, filter->width_hz[i]);
+        filter->centre_hz[i] = one_pole_low(&centre_glide, filter->centre_hz[i]);
+        filter->width_hz[i] = one_pole_low(&width_glide, filter->width_hz[i]);
     }
     filter->centre_glide = centre_glide;
     filter->width_glide = width_glide;
 
+    float centre[SPAN];
+    float width[SPAN];
     float highest_hz = (float)(0.45 * filter->rate_hz);
     for (size_t i = 0; i < count; i++) {
-        centre[i] = clampf(centre[i], 20, highest_hz);
-        width[i] = clampf(width[i], 1, highest_hz);
+        centre[i] = clampf((float)filter->centre_hz[i], 20, highest_hz);
+        width[i] = clampf((float)filter->width_hz[i], 1, highest_hz);
     }
     /* The listing has Q upside down, so that a wider band rings longer. */
     const float *above = filter->listing ? centre : width;

@@ -36,8 +36,6 @@ void controls_init(Controls *controls, const EcosystemicsParams *params, double 
 
     lag_tune(&controls->balance.high, 0.05, rate_hz);
     lag_tune(&controls->balance.low, 0.1, rate_hz);
-    microphone_band_start(&controls->bands[0], rate_hz);
-    microphone_band_start(&controls->bands[1], rate_hz);
     lateness_init(&controls->late_write, params->var1, rate_hz);
     lateness_init(&controls->late_main, params->var1, rate_hz);
 
@@ -60,12 +58,11 @@ void controls_release(Controls *controls)
 void controls_tune(Controls *controls, Gains gains)
 {
     smooth_gain_set(&controls->gain_1a, gains.flow_1a, controls->rate_hz);
-    smooth_gain_set(&controls->gain_1b, gains.flow_1b, controls->rate_hz);
 }
 
 void controls_clear(Controls *controls)
 {
-    controls->gain_1a.lag.value = controls->gain_1b.lag.value = 0;
+    controls->gain_1a.lag.value = 0;
     followers_clear(&controls->followers);
 
     Sensitivity *sensitivity = &controls->sensitivity;
@@ -77,18 +74,16 @@ void controls_clear(Controls *controls)
     Balance *balance = &controls->balance;
     balance->crossover_hz = FIRST_CROSSOVER_HZ;
     balance->high.value = balance->low.value = 0;
-    for (size_t i = 0; i < COUNT_OF(balance->low_pass); i++) {
-        balance->high_pass[i].state = balance->low_pass[i].state = 0;
+    for (size_t i = 0; i < COUNT_OF(balance->stages); i++) {
+        balance->stages[i].state = (Four){0};
     }
-    microphone_band_start(&controls->bands[0], controls->rate_hz);
-    microphone_band_start(&controls->bands[1], controls->rate_hz);
     comb_clear(&controls->late_write.to_third);
     comb_clear(&controls->late_write.to_half);
     comb_clear(&controls->late_main.to_third);
     comb_clear(&controls->late_main.to_half);
     delay_line_clear(&controls->grain_echo.line);
     controls->last_grains = 0;
-    controls->clocks = (Clocks){0};
+    controls->triangle2 = (Triangle){0};
 }
 
 /* A window takes its length as it opens. */
@@ -116,13 +111,13 @@ static inline double sensitivity_tick(Sensitivity *unit, double mic3, double mic
 
 static inline double balance_tick(Balance *balance, double in)
 {
-    double high = in;
-    double low = in;
-    for (size_t i = 0; i < COUNT_OF(balance->low_pass); i++) {
-        high = one_pole_high(&balance->high_pass[i], high);
-        low = one_pole_low(&balance->low_pass[i], low);
+    Four bands = {in, in, in, in};
+    for (size_t i = 0; i < COUNT_OF(balance->stages); i++) {
+        Four low = bands;
+        poles_low(&balance->stages[i], &low);
+        bands = __builtin_shufflevector(bands - low, low, 0, 5, 2, 7);
     }
-    return envelope_tick(&balance->high, high) - envelope_tick(&balance->low, low);
+    return envelope_tick(&balance->high, bands[0]) - envelope_tick(&balance->low, bands[1]);
 }
 
 /* Larsen tones lie far above the centroid of background noise, which would hold diffHL at 1. So
@@ -136,11 +131,8 @@ static void place_crossover(Controls *controls, double diff_hl)
     } else {
         balance->crossover_hz = var2_hz(controls->params);
     }
-    OnePole split;
-    one_pole_tune(&split, balance->crossover_hz, controls->rate_hz);
-    for (size_t i = 0; i < COUNT_OF(balance->low_pass); i++) {
-        balance->high_pass[i].share = balance->low_pass[i].share = split.share;
-    }
+    poles_tune(&balance->stages[0], balance->crossover_hz, controls->rate_hz);
+    balance->stages[2].share = balance->stages[1].share = balance->stages[0].share;
 }
 
 /* Flow 1a, up to its followers: microphones 3 and 4 observe the room. */
@@ -172,19 +164,12 @@ SHOAL_KERNEL static void hear_room(Controls *restrict controls, Signals *restric
 }
 
 /* Flow 1b, up to its followers: microphones 1 and 2 watch their own level. */
-SHOAL_KERNEL static void hear_larsen(Controls *restrict controls, const Signals *restrict signals,
-                                     size_t count)
+static void hear_larsen(Controls *restrict controls, const Signals *restrict signals, size_t count)
 {
-    SmoothGain gain = controls->gain_1b;
-    MicrophoneBand bands[2] = {controls->bands[0], controls->bands[1]};
     for (size_t i = 0; i < count; i++) {
-        double level = smooth_gain_tick(&gain);
-        double *follow = controls->followers.in[i];
-        follow[MIC1] = fabs(microphone_band_tick(&bands[0], level * signals->mic[0][i]));
-        follow[MIC2] = fabs(microphone_band_tick(&bands[1], level * signals->mic[1][i]));
+        controls->followers.in[i][MIC1] = fabs(signals->band[i][MIC1_IN_1B]);
+        controls->followers.in[i][MIC2] = fabs(signals->band[i][MIC2_IN_1B]);
     }
-    controls->gain_1b = gain;
-    memcpy(controls->bands, bands, sizeof bands);
 }
 
 void controls_hear_grains(Controls *controls, const Signals *signals, Span span)
@@ -234,6 +219,9 @@ static void delay_span(Comb *comb, const double *in, double *out, size_t count)
         comb->place = comb->place + run < comb->delay ? comb->place + run : 0;
         done += run;
     }
+    for (size_t next = comb->place; next < min_size(comb->place + count, comb->delay); next += 8) {
+        __builtin_prefetch(comb->cells + next);
+    }
 }
 
 static void lateness_process(Lateness *lateness, const double *in, double *third, double *half,
@@ -243,24 +231,40 @@ static void lateness_process(Lateness *lateness, const double *in, double *third
     delay_span(&lateness->to_half, third, half, count);
 }
 
+/* A triangle wave of fixed period needs no state: the sample count gives its phase. */
+static inline void steady_triangle(double period, Span span, double *out)
+{
+    int offset = (int)(span.start % SPAN);
+    double turns = (double)(span.start - offset) / period;
+    double first = turns - floor(turns);
+    double step = 1 / period;
+    for (int i = 0; i < (int)span.count; i++) {
+        double phase = first + step * (offset + i + 1);
+        out[i] = fabs(1 - fabs(2 * phase - 1));
+    }
+}
+
 SHOAL_KERNEL static void oscillate(Controls *restrict controls, Signals *restrict signals,
-                                   size_t count)
+                                   Span span)
 {
     double(*control)[SPAN] = signals->control;
-    double once_in_var1 = 1 / (controls->params->var1 * controls->rate_hz);
-    Clocks clocks = controls->clocks;
-    double var1_hz = controls->params->var1 / controls->rate_hz;
-    for (size_t i = 0; i < count; i++) {
-        double scan = triangle_tick(&clocks.scan, once_in_var1 / 2);
+    double var1_samples = controls->params->var1 * controls->rate_hz;
+    steady_triangle(2 * var1_samples, span, control[TIME_INDEX1]);
+    steady_triangle(6 * var1_samples, span, control[TRIANGLE1]);
+    steady_triangle(var1_samples, span, control[TRIANGLE3]);
+    for (size_t i = 0; i < span.count; i++) {
+        double scan = control[TIME_INDEX1][i];
         control[TIME_INDEX1][i] = (scan - 2) / 2;
         control[TIME_INDEX2][i] = (scan + 1) / 2;
-        control[TRIANGLE1][i] =
-            triangle_tick(&clocks.triangle1, once_in_var1 / 6) * control[MEM_WRITE_LEV][i];
-        control[TRIANGLE2][i] =
-            triangle_tick(&clocks.triangle2, var1_hz * (1 - control[CNTRL_MAIN][i]));
-        control[TRIANGLE3][i] = triangle_tick(&clocks.triangle3, once_in_var1);
+        control[TRIANGLE1][i] *= control[MEM_WRITE_LEV][i];
     }
-    controls->clocks = clocks;
+
+    double fastest = controls->params->var1 / controls->rate_hz;
+    Triangle triangle2 = controls->triangle2;
+    for (size_t i = 0; i < span.count; i++) {
+        control[TRIANGLE2][i] = triangle_tick(&triangle2, fastest * (1 - control[CNTRL_MAIN][i]));
+    }
+    controls->triangle2 = triangle2;
 }
 
 void controls_process(Controls *controls, Signals *signals, Span span)
@@ -279,5 +283,5 @@ void controls_process(Controls *controls, Signals *signals, Span span)
                      control[MEM_WRITE_DEL1], span.count);
     lateness_process(&controls->late_main, control[CNTRL_MAIN], control[CNTRL_LEV1],
                      control[CNTRL_LEV2], span.count);
-    oscillate(controls, signals, span.count);
+    oscillate(controls, signals, span);
 }

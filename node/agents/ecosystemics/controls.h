@@ -2,6 +2,7 @@
 #pragma once
 
 #include "node/agents/ecosystemics/followers.h"
+#include "node/agents/ecosystemics/poles.h"
 #include "node/dsp/delay_line.h"
 #include "node/dsp/triangle.h"
 
@@ -26,7 +27,7 @@ typedef struct {
 /* How much louder the room is above a crossover than below. */
 typedef struct {
     double crossover_hz;
-    OnePole high_pass[3], low_pass[3];
+    Poles stages[3]; /* high-passes in the first lane, and low-passes in the second */
     Lag high, low;
 } Balance;
 
@@ -43,21 +44,16 @@ typedef struct {
 } SlowComb;
 
 typedef struct {
-    Triangle scan, triangle1, triangle2, triangle3;
-} Clocks;
-
-typedef struct {
     const EcosystemicsParams *params;
     double rate_hz;
-    SmoothGain gain_1a, gain_1b;
+    SmoothGain gain_1a;
     Sensitivity sensitivity;
     Balance balance;
-    MicrophoneBand bands[2];
     Followers followers;
     Lateness late_write, late_main;
     SlowComb grain_echo;
     float last_grains;
-    Clocks clocks;
+    Triangle triangle2;
 } Controls;
 
 void controls_init(Controls *controls, const EcosystemicsParams *params, double rate_hz);
@@ -65,7 +61,7 @@ void controls_release(Controls *controls);
 SHOAL_REALTIME void controls_tune(Controls *controls, Gains gains);
 SHOAL_REALTIME void controls_clear(Controls *controls);
 
-/* From `mic` to `control`. */
+/* From `mic` and `band` to `control`. */
 SHOAL_REALTIME void controls_process(Controls *controls, Signals *signals, Span span);
 
 /* Ends the span, once its grains exist: they turn the direct sound down. */

@@ -3,6 +3,7 @@
 void feedback_study_init(FeedbackStudy *study, const EcosystemicsParams *params, double rate_hz,
                          uint64_t seed)
 {
+    preamps_init(&study->preamps, rate_hz);
     controls_init(&study->controls, params, rate_hz);
     memory_init(&study->memory, params, rate_hz);
     grains_init(&study->grains, params, rate_hz, seed);
@@ -20,13 +21,14 @@ void feedback_study_release(FeedbackStudy *study)
 
 void feedback_study_tune(FeedbackStudy *study, Gains gains)
 {
+    preamps_tune(&study->preamps, gains);
     controls_tune(&study->controls, gains);
-    memory_tune(&study->memory, gains);
     speakers_tune(&study->speakers, gains);
 }
 
 void feedback_study_clear(FeedbackStudy *study)
 {
+    preamps_clear(&study->preamps);
     controls_clear(&study->controls);
     memory_clear(&study->memory);
     grains_clear(&study->grains);
@@ -38,6 +40,7 @@ void feedback_study_play(FeedbackStudy *study, size_t count)
 {
     Signals *signals = &study->signals;
     Span span = {study->played, count};
+    preamps_process(&study->preamps, signals, count);
     controls_process(&study->controls, signals, span);
     memory_process(&study->memory, signals, span);
     grains_process(&study->grains, signals, span);

@@ -11,9 +11,11 @@
 #include "node/agents/ecosystemics/controls.h"
 #include "node/agents/ecosystemics/grains.h"
 #include "node/agents/ecosystemics/memory.h"
+#include "node/agents/ecosystemics/preamps.h"
 #include "node/agents/ecosystemics/speakers.h"
 
 typedef struct {
+    Preamps preamps;
     Controls controls;
     Memory memory;
     Grains grains;

@@ -4,14 +4,11 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "node/agents/ecosystemics/poles.h"
 #include "node/dsp/delay_line.h"
 #include "node/dsp/simd.h"
 
 static const double COMB_S = 0.01;
-
-/* Half of a frame: one AVX2 register. */
-typedef double HalfFrame
-    __attribute__((vector_size(sizeof(FollowerFrame) / 2), aligned(8), may_alias));
 
 void followers_init(Followers *bank, const FollowerConfig *configs, size_t count, double rate_hz)
 {
@@ -42,19 +39,19 @@ void followers_clear(Followers *bank)
 
 SHOAL_KERNEL void followers_take(Followers *restrict bank, size_t count)
 {
-    const HalfFrame *share = (const HalfFrame *)bank->share;
-    HalfFrame states[ONE_POLE_MAX_ORDER][2];
+    const Four *share = (const Four *)bank->share;
+    Four states[ONE_POLE_MAX_ORDER][2];
     memcpy(states, bank->stages, sizeof states);
     size_t place = bank->place;
     for (size_t i = 0; i < count; i++) {
         for (size_t half = 0; half < 2; half++) {
-            HalfFrame level = ((const HalfFrame *)bank->comb[place])[half];
+            Four level = ((const Four *)bank->comb[place])[half];
             for (size_t stage = 0; stage < ONE_POLE_MAX_ORDER; stage++) {
-                HalfFrame step = share[half] * (level - states[stage][half]);
+                Four step = share[half] * (level - states[stage][half]);
                 level = states[stage][half] + step;
                 states[stage][half] = level + step;
             }
-            ((HalfFrame *)bank->out[i])[half] = level;
+            ((Four *)bank->out[i])[half] = level;
         }
         place = place + 1 < bank->delay ? place + 1 : 0;
     }

@@ -42,15 +42,9 @@ void memory_release(Memory *memory)
     delay_line_release(&memory->flutter);
 }
 
-void memory_tune(Memory *memory, Gains gains)
-{
-    smooth_gain_set(&memory->gain_2a, gains.flow_2a, memory->rate_hz);
-}
-
 void memory_clear(Memory *memory)
 {
     bool listing = memory->params->listing;
-    memory->gain_2a.lag.value = 0;
     memory->treble_loss.state = memory->to_record = 0;
     tape_clear(&memory->tape);
     for (size_t i = 0; i < SAMPLERS; i++) {
@@ -58,7 +52,6 @@ void memory_clear(Memory *memory)
         delay_line_clear(&memory->players[i].line);
     }
     for (size_t i = 0; i < 2; i++) {
-        microphone_band_start(&memory->bands[i], memory->rate_hz);
         band_pass_start(&memory->band_passes[i], listing, memory->rate_hz);
     }
     memset(memory->rumble, 0, sizeof memory->rumble);
@@ -69,17 +62,11 @@ void memory_clear(Memory *memory)
 SHOAL_KERNEL static void regulate_microphones(Memory *restrict memory,
                                               const Signals *restrict signals, size_t count)
 {
-    SmoothGain gain = memory->gain_2a;
-    MicrophoneBand bands[2] = {memory->bands[0], memory->bands[1]};
     for (size_t i = 0; i < count; i++) {
-        double level = smooth_gain_tick(&gain);
-        for (size_t k = 0; k < 2; k++) {
-            double heard = microphone_band_tick(&bands[k], level * signals->mic[k][i]);
-            memory->direct[k][i] = (float)(heard * (1 - signals->control[CNTRL_MIC1 + k][i]));
-        }
+        const double *band = signals->band[i];
+        memory->direct[0][i] = (float)(band[MIC1_IN_2A] * (1 - signals->control[CNTRL_MIC1][i]));
+        memory->direct[1][i] = (float)(band[MIC2_IN_2A] * (1 - signals->control[CNTRL_MIC2][i]));
     }
-    memory->gain_2a = gain;
-    memcpy(memory->bands, bands, sizeof bands);
 }
 
 SHOAL_KERNEL static void set_speeds_and_bands(Memory *restrict memory,

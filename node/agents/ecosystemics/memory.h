@@ -5,7 +5,6 @@
 #include "node/agents/ecosystemics/band_pass.h"
 #include "node/agents/ecosystemics/sampler.h"
 #include "node/dsp/delay_line.h"
-#include "node/dsp/follower.h"
 #include "node/dsp/simd.h"
 
 enum { SAMPLERS = 5, RUMBLE_ORDER = 4 };
@@ -21,8 +20,6 @@ typedef struct {
 typedef struct {
     const EcosystemicsParams *params;
     double rate_hz;
-    SmoothGain gain_2a;
-    MicrophoneBand bands[2];
     Tape tape;
     OnePole treble_loss;
     float to_record; /* the tape is one sample behind sampWOut */
@@ -36,8 +33,7 @@ typedef struct {
 
 void memory_init(Memory *memory, const EcosystemicsParams *params, double rate_hz);
 void memory_release(Memory *memory);
-SHOAL_REALTIME void memory_tune(Memory *memory, Gains gains);
 SHOAL_REALTIME void memory_clear(Memory *memory);
 
-/* From `mic` and `control` to sampWOut and sig1 to sig7. */
+/* From `band` and `control` to sampWOut and sig1 to sig7. */
 SHOAL_REALTIME void memory_process(Memory *memory, Signals *signals, Span span);

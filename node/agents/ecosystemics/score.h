@@ -64,10 +64,14 @@ typedef enum {
     SOUND_COUNT
 } SoundName;
 
+/* Microphones 1 and 2 after their gains and filters. */
+enum { MIC1_IN_1B, MIC2_IN_1B, MIC1_IN_2A, MIC2_IN_2A, BAND_COUNT };
+
 /* One span of every signal. Controls and their sources are doubles because the samplers integrate
  * them. */
 typedef struct {
     double mic[MICROPHONES][SPAN];
+    double band[SPAN][BAND_COUNT];
     double control[CONTROL_COUNT][SPAN];
     float sound[SOUND_COUNT][SPAN];
     float out[SPEAKERS][SPAN];
