@@ -1,9 +1,11 @@
 #include "node/rehearsal/live/live.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "common/clock.h"
 #include "common/log.h"
+#include "common/memory.h"
 #include "node/rehearsal/live/display.h"
 #include "node/rehearsal/live/stage.h"
 #include "node/rehearsal/stop.h"
@@ -11,6 +13,7 @@
 #define POLL_S 0.01
 #define WIRING_S 0.05
 #define PATIENCE_S 30.0 /* for --wait */
+#define FAREWELL_S 15.0
 enum { SHOWN_TICKS = 64 };
 
 typedef struct {
@@ -140,9 +143,6 @@ static bool perform(Live *live, Error *error)
     }
     watch(live);
     const char *trouble = atomic_load(&live->trouble);
-    if (live->options->freewheel && atomic_load(&live->stage.started) && !trouble) {
-        jack_set_freewheel(live->stage.wiring.client, 0);
-    }
     return !trouble || error_set(error, "%s", trouble);
 }
 
@@ -168,27 +168,61 @@ static bool set_up(Live *live, Digest *digest, Error *error)
     return !options->out || stage->recorder;
 }
 
-/* True if there is a whole recording. */
-static bool strike(Stage *stage, int *status, Error *error)
+static void *leave_server(void *argument)
 {
-    wiring_close(&stage->wiring);
-    ear_stream_close(stage->stream);
-    venue_free(stage->venue);
-    observer_free(stage->observer);
-    ring_free(stage->shown);
-    if (stage->recorder && !recorder_finish(stage->recorder, error)) {
+    Live *live = argument;
+    if (live->options->freewheel && atomic_load(&live->stage.freewheeling) &&
+        !atomic_load(&live->trouble)) {
+        jack_set_freewheel(live->stage.wiring.client, 0);
+    }
+    wiring_close(&live->stage.wiring);
+    return NULL;
+}
+
+/* JACK's calls never return from a frozen server, and the recording must not go down with it. */
+static bool leave_in_time(Live *live)
+{
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, leave_server, live) != 0) {
+        leave_server(live);
+        return true;
+    }
+    struct timespec deadline = {.tv_sec = (time_t)(clock_wall_s() + FAREWELL_S)};
+    return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
+}
+
+/* True if there is a whole recording. */
+static bool strike(Live *live, int *status, Error *error)
+{
+    Stage *stage = &live->stage;
+    Recorder *recorder = stage->recorder;
+    atomic_store(&stage->started, false);
+    if (leave_in_time(live)) {
+        ear_stream_close(stage->stream);
+        venue_free(stage->venue);
+        observer_free(stage->observer);
+        ring_free(stage->shown);
+        free(live);
+    } else { /* JACK's threads may yet wake, so what they use stays */
+        error_set(error, "the JACK server does not answer");
+        *status = EXIT_FAILURE;
+    }
+    if (recorder && !recorder_finish(recorder, error)) {
         *status = EXIT_USAGE;
         return false;
     }
-    return stage->recorder != NULL;
+    return recorder != NULL;
 }
 
 int live_run(const Options *options, Scene *scene, Digest **digest, Error *error)
 {
-    Live live = {.stage.scene = scene, .options = options};
-    if (!wiring_open(&live.stage.wiring, options->jack_name ? options->jack_name : "room", scene,
+    Live *live = allocate(1, sizeof *live);
+    live->stage.scene = scene;
+    live->options = options;
+    if (!wiring_open(&live->stage.wiring, options->jack_name ? options->jack_name : "room", scene,
                      error)) {
-        wiring_close(&live.stage.wiring);
+        wiring_close(&live->stage.wiring);
+        free(live);
         return EXIT_FAILURE;
     }
     if (scene->link_count > 0) {
@@ -197,10 +231,10 @@ int live_run(const Options *options, Scene *scene, Digest **digest, Error *error
     }
     Digest *gathered = digest_new(scene, true);
     int status = EXIT_USAGE;
-    if (set_up(&live, gathered, error)) {
-        status = perform(&live, error) ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (set_up(live, gathered, error)) {
+        status = perform(live, error) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
-    if (!strike(&live.stage, &status, error)) {
+    if (!strike(live, &status, error)) {
         digest_free(gathered);
         return status;
     }

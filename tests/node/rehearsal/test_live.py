@@ -52,7 +52,7 @@ def test_freewheeling_waits_for_the_nodes_and_loses_nothing(jack, tmp_path):
     room = jack.spawn(REHEARSE, "--jack", "--nodes", 1, "--freewheel", "--seconds", 10,
                       "--out", "take")
     play_tone_into(jack, "room:node1_speaker_1")
-    jack.connect("room:node1_microphone_1", "system:playback_1")
+    jack.run("jack_connect", "room:node1_microphone_1", "system:playback_1")
     assert room.wait(120) == 0
     rate, speakers = read_wav(tmp_path / "take/speakers.wav")
     assert len(speakers) == 10 * rate
@@ -78,4 +78,14 @@ def test_the_recording_is_kept_when_the_server_dies(jack, tmp_path):
     jack.kill()
     assert room.wait(60) == 1
     assert "server has gone" in room.log()
+    assert json.loads((tmp_path / "take/report.json").read_text())["seconds"] > 0
+
+
+@pytest.mark.slow
+def test_the_recording_is_kept_when_the_server_freezes(jack, tmp_path):
+    room = jack.spawn(REHEARSE, "--jack", "--nodes", 1, "--out", "take")
+    wait_until(room.output, "the room to start")
+    jack.freeze()
+    room.stop(status=1)
+    assert "does not answer" in room.log()
     assert json.loads((tmp_path / "take/report.json").read_text())["seconds"] > 0
