@@ -9,6 +9,7 @@
 static const double GREETING_INTERVAL_S = 1;
 static const double URGENT_INTERVAL_S = 0.2;
 static const double QUIET_S = 2.5; /* two greetings have not come */
+static const double MAX_LEAP_S = 1;
 
 /* SRTP loses count after 32,768 missing packets, which is 43 s at the least. */
 static const double STALE_STREAM_S = 20;
@@ -146,6 +147,21 @@ void contact_listen(Contact *contact, bool wanted, double now_s)
         contact->in.request = id_random();
         contact->next_greeting_s = now_s;
     }
+}
+
+bool contact_play(Contact *contact, uint32_t timestamp, const RtpPayload *payload, double now_s,
+                  double audio_s)
+{
+    double leap_s =
+        (double)(int32_t)(timestamp - contact->in.timestamp) / contact->in.format.rate_hz;
+    if ((contact->in.flowing && fabs(leap_s) > now_s - contact->in.heard_s + MAX_LEAP_S) ||
+        !receiver_accept(contact->in.receiver, timestamp, payload, audio_s)) {
+        return false;
+    }
+    contact->in.flowing = true;
+    contact->in.timestamp = timestamp;
+    contact->in.heard_s = now_s;
+    return true;
 }
 
 static bool is_waiting(const Contact *contact)

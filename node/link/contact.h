@@ -38,6 +38,8 @@ typedef struct {
         Cipher *cipher;
         Receiver *receiver; /* NULL until the request is granted */
         double heard_s;
+        bool flowing;
+        uint32_t timestamp; /* of the last packet, once it is flowing */
     } in;
 } Contact;
 
@@ -50,6 +52,11 @@ void contact_hear(Contact *contact, const Self *self, const Greeting *greeting, 
 
 /* Asks for its sound, or fades it out and then stops asking. Call it often. */
 void contact_listen(Contact *contact, bool wanted, double now_s);
+
+/* Takes a packet of its sound, once that has been opened. False if it has come before, or if its
+ * timestamp has leapt further than time has passed. */
+bool contact_play(Contact *contact, uint32_t timestamp, const RtpPayload *payload, double now_s,
+                  double audio_s);
 
 /* Stops sending to it, for good. */
 void contact_part(Contact *contact);

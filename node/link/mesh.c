@@ -264,11 +264,8 @@ static MeshVerdict take_sound(Contact *contact, RtpHeader header, RtpPacket *pac
     if (!rtp_read_payload(packet, contact->in.format, &payload)) {
         return MESH_MALFORMED;
     }
-    if (!receiver_accept(contact->in.receiver, header.timestamp, &payload, audio_s)) {
-        return MESH_REPLAYED;
-    }
-    contact->in.heard_s = now_s;
-    return MESH_ACCEPTED;
+    bool played = contact_play(contact, header.timestamp, &payload, now_s, audio_s);
+    return played ? MESH_ACCEPTED : MESH_REPLAYED;
 }
 
 static MeshVerdict judge(Mesh *mesh, const Address *from, RtpPacket *packet, double now_s,

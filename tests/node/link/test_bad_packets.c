@@ -176,6 +176,17 @@ TEST(without_a_key_nothing_goes_to_or_comes_from_beyond_loopback)
     mesh_free(mesh);
 }
 
+TEST(without_a_key_a_replay_or_a_leaping_timestamp_is_still_dropped)
+{
+    Rig *rig = record_pair(NULL);
+    assert_tape_refused(rig);
+    RtpPacket leaping = tape[tape_count - 1];
+    leaping.bytes[4]++;
+    assert_int_equal(offer(rig, leaping), MESH_REPLAYED);
+    rig_run(rig, 2);
+    assert_int_equal(rig_status(rig).concealed, 0);
+}
+
 static RtpPacket junk(Random *random)
 {
     RtpPacket packet = tape[random_bits(random) % tape_count];
@@ -248,6 +259,7 @@ int main(void)
         cmocka_unit_test(a_packet_with_any_byte_changed_or_cut_off_is_dropped),
         cmocka_unit_test(nodes_with_different_keys_or_only_one_key_stay_apart),
         cmocka_unit_test(without_a_key_nothing_goes_to_or_comes_from_beyond_loopback),
+        cmocka_unit_test(without_a_key_a_replay_or_a_leaping_timestamp_is_still_dropped),
         cmocka_unit_test(a_flood_changes_no_sample_and_takes_no_memory),
         cmocka_unit_test(contacts_listeners_and_answers_stop_at_their_caps),
     };

@@ -40,6 +40,14 @@ static bool load(const char *text, const char *node)
     return track;
 }
 
+static void must_load(const char *text, const char *node)
+{
+    if (!load(text, node)) {
+        fail_msg("%s", error.message);
+        abort();
+    }
+}
+
 static double value_at(double time_s)
 {
     return lane_at(&track->lanes[0], time_s);
@@ -64,7 +72,7 @@ TEST(every_spreadsheets_way_of_saving_reads_alike)
         "comment\n\tCaf\xc3\xa9, slowly\t5 min\t1.2\tnorth\t3\t8.5\t1,000\n",
     };
     for (size_t i = 0; i < COUNT_OF(FORMS); i++) {
-        assert_true(load(FORMS[i], "north"));
+        must_load(FORMS[i], "north");
         assert_near(track->length_s, 300, 0);
         assert_near(track_position(track, 150).x, 4.75, 1e-12);
         assert_near(track_position(track, 150).y, 2, 1e-12);
@@ -76,7 +84,7 @@ TEST(every_spreadsheets_way_of_saving_reads_alike)
 
 TEST(values_are_interpolated_between_the_rows_that_give_them_and_held_outside)
 {
-    assert_true(load("time,cue,damping\n10,,2\n15,Turn,\n20,,4\n20,,9\n1:00:00.5,,\n", "north"));
+    must_load("time,cue,damping\n10,,2\n15,Turn,\n20,,4\n20,,9\n1:00:00.5,,\n", "north");
     assert_near(value_at(0), 2, 0);
     assert_near(value_at(17.5), 3.5, 1e-12);
     assert_near(value_at(20), 9, 0);
@@ -88,10 +96,10 @@ TEST(values_are_interpolated_between_the_rows_that_give_them_and_held_outside)
 
 TEST(switches_and_auto_hold_until_the_next_row)
 {
-    assert_true(load("time,frozen\n0,off\n10,TRUE\n", "north"));
+    must_load("time,frozen\n0,off\n10,TRUE\n", "north");
     assert_near(value_at(9.9), 0, 0);
     assert_near(value_at(10), 1, 0);
-    assert_true(load("time,damping\n0,2\n10,auto\n20,3\n", "north"));
+    must_load("time,damping\n0,2\n10,auto\n20,3\n", "north");
     assert_near(value_at(9.9), 2, 0);
     assert_true(isnan(value_at(19.9)));
 }
@@ -99,16 +107,16 @@ TEST(switches_and_auto_hold_until_the_next_row)
 TEST(a_node_follows_its_own_rows_and_those_for_everyone)
 {
     const char *text = "time,node,damping\n10,north,8\n0,,2\n10,,4\n5,south,1\n";
-    assert_true(load(text, "north"));
+    must_load(text, "north");
     assert_near(value_at(5), 5, 1e-12);
-    assert_true(load(text, "east"));
+    must_load(text, "east");
     assert_near(value_at(5), 3, 1e-12);
     assert_false(load(text, SCORE_LISTENER));
 }
 
 TEST(a_mixed_ensemble_shares_columns_but_a_name_that_nobody_has_is_refused)
 {
-    assert_true(load("time,dampng\n0,1\n", "north"));
+    must_load("time,dampng\n0,1\n", "north");
     assert_int_equal(track->lane_count, 0);
     assert_false(score_check_columns(score, &KNOBS, 1, &error));
     assert_contains(error.message, "walk.csv:1: the column \"dampng\"");
@@ -119,7 +127,7 @@ TEST(a_mixed_ensemble_shares_columns_but_a_name_that_nobody_has_is_refused)
 TEST(an_unknown_node_is_named_with_its_line)
 {
     const char *names[] = {"north", "south"};
-    assert_true(load("time,node\n0,north\n0,listener\n1,suoth\n", "north"));
+    must_load("time,node\n0,north\n0,listener\n1,suoth\n", "north");
     assert_false(score_check_nodes(score, names, 2, &error));
     assert_contains(error.message, "walk.csv:4: unknown node \"suoth\"; accepted are north, south");
     assert_refused("time,node\n0,south\n", "no row for the node \"north\"");
@@ -147,13 +155,13 @@ TEST(a_mark_that_may_group_thousands_is_never_guessed)
 {
     assert_refused("time,pitch\n0,\"1,250\"\n", "walk.csv:2: \"1,250\" is ambiguous");
     assert_refused("time;pitch\n0,5;1.250\n", "walk.csv:2: \"1.250\" is ambiguous");
-    assert_true(load("time,pitch\n0,1.250\n", "north"));
+    must_load("time,pitch\n0,1.250\n", "north");
     assert_near(value_at(0), 1.25, 0);
 }
 
 TEST(a_quote_typed_inside_a_cue_stays_there)
 {
-    assert_true(load("time,cue\n0,Say \"hello\" <b>\n", "north"));
+    must_load("time,cue\n0,Say \"hello\" <b>\n", "north");
     assert_string_equal(track_cue(track, 0)->text, "Say \"hello\" <b>");
 }
 
