@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "node/dsp/level.h"
 #include "node/patch/nodes/node.h"
 #include "node/patch/play/glide.h"
 
@@ -34,6 +35,7 @@ struct Graph {
     size_t count;
     size_t longest_block;
     Agent *soloist; /* an agent that stands alone between the microphones and the speakers */
+    bool blown_up;  /* a parameter was driven by sound that is not finite */
     uint64_t position;
 };
 
@@ -215,7 +217,7 @@ static void mix_input(const Graph *graph, const Unit *unit, float *const *to, si
     add_links(graph, unit, NULL, to, width, count);
 }
 
-static void fill_lane(const Graph *graph, const Unit *unit, Lane *lane, size_t count)
+static void fill_lane(Graph *graph, const Unit *unit, Lane *lane, size_t count)
 {
     bool steady = lane->glide.left == 0 && !lane->modulated;
     if (steady && lane->settled) {
@@ -228,13 +230,14 @@ static void fill_lane(const Graph *graph, const Unit *unit, Lane *lane, size_t c
     }
     if (lane->modulated) {
         add_links(graph, unit, lane->param, &samples, 1, count);
+        graph->blown_up |= !isfinite(block_peak(samples, count));
         for (size_t i = 0; i < count; i++) {
             samples[i] = (float)clamp(samples[i], lane->param->min, lane->param->max);
         }
     }
 }
 
-static void run_step(const Graph *graph, Step *step, size_t count)
+static void run_step(Graph *graph, Step *step, size_t count)
 {
     const Unit *unit = step->unit;
     step->block.count = count;
@@ -270,6 +273,10 @@ static void run_steps(Graph *graph, const float *const *in, float *const *out, s
         }
     }
     mix_input(graph, graph->patch->speakers, out, graph->width.outputs, count);
+    if (graph->blown_up) {
+        out[0][0] = NAN; /* which the engine answers with a reset */
+        graph->blown_up = false;
+    }
     graph->position += count;
 }
 

@@ -245,6 +245,16 @@ TEST(a_runaway_loop_shows_at_the_output_and_a_reset_ends_it)
     finish(playing);
 }
 
+TEST(a_runaway_that_only_drives_a_parameter_shows_at_the_output_too)
+{
+    Playing playing = start("<Noise><gain><Chain>" HEARD "<DelayNode id='d'/>"
+                            "<Send output='#d' gain='1000'/></Chain></gain></Noise>");
+    assert_false(isfinite(play_steady(playing, 1, 4000)));
+    agent_reset(playing.agent);
+    assert_between(play_steady(playing, 0, 4000), -1, 1);
+    finish(playing);
+}
+
 TEST(the_outline_runs_left_to_right_but_for_its_loops)
 {
     Patch *patch = load(with_every_element());
@@ -281,6 +291,7 @@ int main(void)
         cmocka_unit_test(an_agents_parameter_is_the_same_from_an_attribute_a_variable_and_outside),
         cmocka_unit_test(no_element_allocates_or_depends_on_the_block_size),
         cmocka_unit_test(a_runaway_loop_shows_at_the_output_and_a_reset_ends_it),
+        cmocka_unit_test(a_runaway_that_only_drives_a_parameter_shows_at_the_output_too),
         cmocka_unit_test(the_outline_runs_left_to_right_but_for_its_loops),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
