@@ -13,8 +13,9 @@ def noise(seconds, seed=1):
     return 0.001 * np.random.default_rng(seed).standard_normal(seconds * RATE)
 
 
-def play(folder, microphone, **values):
-    return on_input(folder / "take", "order-from-noise", microphone, RATE, **values)
+def play(folder, microphone, outputs=1, **values):
+    return on_input(folder / "take", "order-from-noise", microphone, RATE, outputs=outputs,
+                    **values)
 
 
 def test_the_same_millisecond_gives_the_same_piece_whatever_follows(tmp_path):
