@@ -193,3 +193,18 @@ def test_cloned_cards_in_different_boards_get_their_own_ids_and_names(no_jack):
     first, second = identity("10000000a1"), identity("10000000b2")
     assert first == identity("10000000a1") and first[0] != second[0] and first[1] != second[1]
     assert identity("10000000a1", "--name", "x")[1] != identity("10000000b2", "--name", "x")[1]
+
+
+@pytest.mark.slow
+def test_a_frozen_node_costs_neither_the_server_nor_its_successor(no_jack):
+    (no_jack.folder / "node.ini").write_text("[card]\nid = dummy\nperiod = 1024\n")
+    keeper = no_jack.spawn(NODE, "--config", "node.ini", "--run-jack")
+    frozen, witness = Node(no_jack), Node(no_jack, name="south")
+    frozen.wait_for()
+    witness.wait_for()
+    frozen.process.send_signal(signal.SIGSTOP)
+    seen = len(witness.meters())
+    wait_until(lambda: len(witness.meters()) > seen + 60, witness.process.log)
+    frozen.process.kill()
+    Node(no_jack).wait_for()
+    assert "restarting" not in keeper.log()
