@@ -28,6 +28,12 @@ endif()
 # No fused multiply-add, so that SSE, AVX2 and NEON give the same bits. No -ffast-math, which
 # would remove the NaN checks; these two parts of it leave them alone.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+if(CMAKE_LIBRARY_ARCHITECTURE STREQUAL arm-linux-gnueabihf)
+  # 32-bit NEON always flushes denormals, as Shoal does anyway, so GCC keeps floats out of it unless
+  # "unsafe" maths is allowed. The rest takes back what would change results. NaN checks stay.
+  add_compile_options(-march=armv7-a -mfpu=neon-vfpv4 -funsafe-math-optimizations
+                      -fno-associative-math -fno-reciprocal-math -fsigned-zeros)
+endif()
 add_link_options(LINKER:--as-needed)
 if(SHOAL_WERROR)
   add_compile_options(-Werror)
@@ -54,9 +60,7 @@ endfunction()
 
 foreach(folder common common/net node/dsp node/agents node/patch node/score node/engine node/link
                node/rehearsal node/host coordinator systemd deploy docs)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(SHOAL_TESTS)
