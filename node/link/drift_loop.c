@@ -7,7 +7,7 @@ static const double SMALL_ERROR_S = 2e-4;
 static const double SMOOTHING_S = 0.5;
 static const double MAX_CORRECTION = 3e-3; /* five cents */
 
-static const double LEAST_MARGIN_S = 0.5e-3;
+static const double LEAST_MARGIN_S = 0.25e-3;
 static const double MAX_MARGIN_S = 0.4;
 
 double drift_loop_target_s(DriftLoop *loop, const Arrivals *arrivals)
@@ -15,8 +15,8 @@ double drift_loop_target_s(DriftLoop *loop, const Arrivals *arrivals)
     if (!isnan(loop->fixed_s)) {
         return loop->fixed_s;
     }
-    double needed_s = 1.1 * arrivals->jitter_s + LEAST_MARGIN_S;
-    double ample_s = 1.15 * needed_s + LEAST_MARGIN_S;
+    double needed_s = arrivals->jitter_s + LEAST_MARGIN_S;
+    double ample_s = 1.1 * needed_s + LEAST_MARGIN_S;
     if (loop->margin_s < needed_s || loop->margin_s > 1.3 * ample_s + LEAST_MARGIN_S) {
         loop->margin_s = fmin(ample_s, MAX_MARGIN_S);
     }

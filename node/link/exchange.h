@@ -9,8 +9,8 @@
 
 typedef struct Exchange Exchange;
 
-/* `tick_s` is how long the link's thread sleeps between its visits. */
-Exchange *exchange_new(double rate_hz, double tick_s);
+/* Blocks are made at least `lead_s` early. */
+Exchange *exchange_new(double rate_hz, double lead_s);
 void exchange_free(Exchange *exchange);
 
 /* The audio thread's side. `now_s` is the steady clock that both sides use. */
@@ -21,11 +21,16 @@ SHOAL_REALTIME void exchange_pull(Exchange *exchange, float *samples, size_t cou
 /* Reads the notes. False while the audio thread stands still. */
 bool exchange_update(Exchange *exchange, double now_s);
 
-/* The audio clock: how far the sound may have to be made by now, in seconds of samples. */
-double exchange_audio_s(const Exchange *exchange, double now_s);
+/* The audio clock: how far the audio thread may have asked for sound by a time. */
+double exchange_audio_s(const Exchange *exchange, double time_s);
 
-/* How many samples to supply now, and the audio time of the first. */
+/* How many samples to supply now. `audio_s` gets the time of the first, less how early it is made,
+ * so that buffers upstream allow for that. */
 size_t exchange_due(const Exchange *exchange, double now_s, double *audio_s);
-void exchange_supply(Exchange *exchange, const float *samples, size_t count);
+void exchange_supply(Exchange *exchange, const float *samples, size_t count, double now_s);
+
+/* When more will be due, and when the audio thread is next expected. */
+double exchange_next_due_s(const Exchange *exchange);
+double exchange_next_pull_s(const Exchange *exchange);
 
 uint64_t exchange_underruns(const Exchange *exchange);

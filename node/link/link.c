@@ -16,16 +16,19 @@
 #include "node/link/listen_in.h"
 #include "node/link/port.h"
 
-/* Waking up is much of the link's cost, and only L16 is meant for the least delay. */
-static const double TICKS_S[] = {[CODEC_OPUS] = 0.003, [CODEC_L16] = 0.001};
-static const double IDLE_TICK_S = 0.01;
+static const double LEAD_S = 0.005;
+static const double PROMPT_LEAD_S = 0.001;
+static const double IDLE_SLEEP_S = 0.01;
+static const double LONGEST_SLEEP_S = 0.006;
+static const double SHORTEST_SLEEP_S = 0.0002;
+static const double PROMPT_SLEEP_S = 0.001;
 static const double STATUS_INTERVAL_S = 0.1;
 static const double RING_S = 0.5;
 
 enum {
     BLOCK = 256,
-    /* Several times what a full house of peers sends, and all the time that a flood can take. */
-    MAX_PACKETS_PER_TICK = 128,
+    /* More than a full house of peers sends, and all the time that a flood can take. */
+    MAX_PACKETS_PER_VISIT = 256,
 };
 
 struct Link {
@@ -40,7 +43,8 @@ struct Link {
     ListenIn *listen_in;
     Ring *speaker;
 
-    double tick_s;
+    bool prompt; /* it sends L16, which is chosen for the least delay */
+    double visited_s, next_send_s;
     int priority;
     pthread_t thread;
     atomic_bool stopping;
@@ -82,6 +86,7 @@ static void send_sound(Link *link)
     float samples[BLOCK];
     for (size_t count; (count = read_block(link->to_peers, samples));) {
         mesh_send(link->mesh, samples, count);
+        link->next_send_s = exchange_next_pull_s(link->exchange);
     }
     for (size_t count; (count = read_block(link->speaker, samples));) {
         listen_in_send(link->listen_in, samples, count);
@@ -105,13 +110,16 @@ static void receive_packets(Link *link, bool playing, double now_s)
 {
     RtpPacket packet;
     Address from;
-    double audio_s = exchange_audio_s(link->exchange, now_s);
-    for (int i = 0; i < MAX_PACKETS_PER_TICK && link_port_receive(&link->port, &packet, &from);
-         i++) {
+    double age_s = 0;
+    for (int i = 0;
+         i < MAX_PACKETS_PER_VISIT && link_port_receive(&link->port, &packet, &from, &age_s); i++) {
+        double arrival_s = fmax(clock_monotonic_s() - fmax(age_s, 0), link->visited_s);
+        double audio_s = exchange_audio_s(link->exchange, arrival_s);
         if (playing) {
-            explain(link, mesh_receive(link->mesh, &from, &packet, now_s, audio_s), &from);
+            explain(link, mesh_receive(link->mesh, &from, &packet, arrival_s, audio_s), &from);
         }
     }
+    link->visited_s = now_s;
 }
 
 static void supply_sound(Link *link, double now_s)
@@ -121,7 +129,7 @@ static void supply_sound(Link *link, double now_s)
         float mix[BLOCK];
         size_t count = min_size(due, BLOCK);
         mesh_mix(link->mesh, mix, count, audio_s);
-        exchange_supply(link->exchange, mix, count);
+        exchange_supply(link->exchange, mix, count, clock_monotonic_s());
     }
 }
 
@@ -154,6 +162,20 @@ static bool serve_peers(Link *link)
     return playing;
 }
 
+/* Waking is much of the link's cost, so it sleeps until the next block is due. For L16 it also
+ * looks for the agent's sound just after that is expected, and then ever less often. */
+static double time_to_sleep_s(const Link *link)
+{
+    double now_s = clock_monotonic_s();
+    double sleep_s = exchange_next_due_s(link->exchange) - now_s;
+    if (link->prompt && mesh_listener_count(link->mesh) > 0) {
+        double overdue_s = now_s - link->next_send_s;
+        sleep_s = fmin(sleep_s, overdue_s < 0 ? SHORTEST_SLEEP_S - overdue_s
+                                              : fmin(overdue_s, PROMPT_SLEEP_S));
+    }
+    return clamp(sleep_s, SHORTEST_SLEEP_S, LONGEST_SLEEP_S);
+}
+
 static void *run(void *argument)
 {
     Link *link = argument;
@@ -166,7 +188,7 @@ static void *run(void *argument)
     while (!atomic_load(&link->stopping)) {
         bool busy = link->mesh && serve_peers(link);
         send_sound(link);
-        clock_sleep(busy ? link->tick_s : IDLE_TICK_S);
+        clock_sleep(busy ? time_to_sleep_s(link) : IDLE_SLEEP_S);
     }
     if (link->mesh) {
         mesh_leave(link->mesh, clock_monotonic_s());
@@ -191,8 +213,8 @@ static bool open_mesh(Link *link, const LinkConfig *config, const LinkNode *node
         .context = &link->port,
     });
     link->directory = directory_new(config, node);
-    link->tick_s = TICKS_S[config->codec];
-    link->exchange = exchange_new(node->rate_hz, link->tick_s);
+    link->prompt = config->codec == CODEC_L16;
+    link->exchange = exchange_new(node->rate_hz, link->prompt ? PROMPT_LEAD_S : LEAD_S);
     link->to_peers = ring_new((size_t)(RING_S * node->rate_hz), sizeof(float));
     log_info("sharing sound on UDP port %d, %s", config->port,
              node->key ? "encrypted" : "on loopback only, since there is no key");

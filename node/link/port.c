@@ -1,7 +1,11 @@
 #include "node/link/port.h"
 
+#include <string.h>
+#include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/net/udp.h"
 
 enum { QUEUE_BYTES = 1024 * 1024 };
@@ -13,6 +17,13 @@ static int open_at(const char *host, uint16_t number, Error *error)
     return udp_open_at(&address, error);
 }
 
+/* The kernel notes when each packet comes, so the thread need not wake for it. */
+static void prepare(int udp)
+{
+    udp_reserve(udp, QUEUE_BYTES);
+    setsockopt(udp, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
+}
+
 bool link_port_open(LinkPort *port, uint16_t number, bool loopback_only, Error *error)
 {
     port->ipv4 = loopback_only ? open_at("127.0.0.1", number, error) : udp_open(number, error);
@@ -21,9 +32,9 @@ bool link_port_open(LinkPort *port, uint16_t number, bool loopback_only, Error *
     }
     Error no_ipv6;
     port->ipv6 = loopback_only ? open_at("::1", number, &no_ipv6) : port->ipv4;
-    udp_reserve(port->ipv4, QUEUE_BYTES);
+    prepare(port->ipv4);
     if (port->ipv6 >= 0) {
-        udp_reserve(port->ipv6, QUEUE_BYTES);
+        prepare(port->ipv6);
     }
     return true;
 }
@@ -48,12 +59,36 @@ void link_port_send(void *port, const Address *to, const RtpPacket *packet)
              packet->size);
 }
 
-bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from)
+static bool receive(int udp, RtpPacket *packet, Address *from, double *age_s)
 {
-    ssize_t size = udp_receive(port->ipv4, packet->bytes, sizeof packet->bytes, from);
-    if (size < 0 && has_second_socket(port)) {
-        size = udp_receive(port->ipv6, packet->bytes, sizeof packet->bytes, from);
+    Address source = {.v6 = {0}};
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec))];
+    struct msghdr message = {
+        .msg_name = &source,
+        .msg_namelen = sizeof source,
+        .msg_iov = &(struct iovec){packet->bytes, sizeof packet->bytes},
+        .msg_iovlen = 1,
+        .msg_control = control,
+        .msg_controllen = sizeof control,
+    };
+    ssize_t size = recvmsg(udp, &message, MSG_TRUNC);
+    if (size < 0) {
+        return false;
     }
     packet->size = (size_t)size;
-    return size >= 0;
+    *from = address_from_socket(&source.any);
+    *age_s = 0;
+    struct cmsghdr *note = CMSG_FIRSTHDR(&message);
+    if (note && note->cmsg_type == SCM_TIMESTAMPNS) {
+        struct timespec stamp;
+        memcpy(&stamp, CMSG_DATA(note), sizeof stamp);
+        *age_s = clock_wall_s() - (double)stamp.tv_sec - 1e-9 * (double)stamp.tv_nsec;
+    }
+    return true;
+}
+
+bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from, double *age_s)
+{
+    return receive(port->ipv4, packet, from, age_s) ||
+           (has_second_socket(port) && receive(port->ipv6, packet, from, age_s));
 }

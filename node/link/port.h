@@ -15,5 +15,6 @@ void link_port_close(LinkPort *port);
 /* A MeshSend, whose context is the port. */
 void link_port_send(void *port, const Address *to, const RtpPacket *packet);
 
-/* False when nothing waits. An oversized packet is given its true size. */
-bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from);
+/* False when nothing waits. An oversized packet is given its true size. `age_s` is how long it has
+ * waited, by the wall clock, which may have stepped meanwhile. */
+bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from, double *age_s);

@@ -6,7 +6,7 @@
 #include "tests/support/realtime.h"
 
 static const double RATE_HZ = 48000;
-static const double TICK_S = 0.001;
+static const double WAKING_S = 0.0003;
 
 typedef struct {
     Exchange *exchange;
@@ -19,7 +19,7 @@ typedef struct {
 
 static Threads start(size_t period, double clock_ppm)
 {
-    return (Threads){exchange_new(RATE_HZ, TICK_S), period, .clock_speed = 1 + 1e-6 * clock_ppm};
+    return (Threads){exchange_new(RATE_HZ, 0.001), period, .clock_speed = 1 + 1e-6 * clock_ppm};
 }
 
 static void tick(Threads *threads, double now_s)
@@ -27,10 +27,12 @@ static void tick(Threads *threads, double now_s)
     double audio_s = 0;
     bool playing = exchange_update(threads->exchange, now_s);
     while (playing && exchange_due(threads->exchange, now_s, &audio_s) > 0) {
-        assert_near(audio_s * RATE_HZ, (double)threads->supplied, 1e-6);
-        exchange_supply(threads->exchange, &(float){1}, 1);
+        assert_between((double)threads->supplied / RATE_HZ - audio_s, 0, 0.02);
+        exchange_supply(threads->exchange, &(float){1}, 1, now_s);
         threads->supplied++;
     }
+    double due_s = playing ? exchange_next_due_s(threads->exchange) : now_s + 0.01;
+    threads->next_tick_s = fmax(due_s, now_s) + WAKING_S;
 }
 
 /* In pieces of at most 256, as the node pulls. */
@@ -54,7 +56,6 @@ static void run_until(Threads *threads, double end_s)
     while (threads->next_period_s < end_s) {
         if (threads->next_tick_s < threads->next_period_s) {
             tick(threads, threads->next_tick_s);
-            threads->next_tick_s += 1.07 * TICK_S;
         } else {
             play_period(threads, threads->next_period_s);
             threads->next_period_s += (double)threads->period / (RATE_HZ * threads->clock_speed);
@@ -78,15 +79,18 @@ TEST(every_block_is_ready_in_time_and_no_earlier_than_it_must_be)
     }
 }
 
-TEST(a_late_link_thread_makes_a_dip_and_no_click_and_then_works_further_ahead)
+TEST(a_late_link_thread_makes_a_dip_and_no_click_and_works_further_ahead_for_a_while)
 {
     Threads threads = start(128, 0);
-    for (int stall = 1; stall <= 20; stall++) {
+    for (int stall = 1; stall <= 40; stall++) {
         run_until(&threads, 0.5 * stall);
-        threads.next_tick_s += 0.008;
+        threads.next_tick_s += 0.004;
     }
     assert_in_range(exchange_underruns(threads.exchange), 1, 5);
     assert_between(threads.largest_step, 0, 0.011);
+    run_until(&threads, 45);
+    assert_between((double)threads.supplied / RATE_HZ - exchange_audio_s(threads.exchange, 45),
+                   -0.003, 0.003);
     exchange_free(threads.exchange);
 }
 
@@ -106,7 +110,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_block_is_ready_in_time_and_no_earlier_than_it_must_be),
-        cmocka_unit_test(a_late_link_thread_makes_a_dip_and_no_click_and_then_works_further_ahead),
+        cmocka_unit_test(
+            a_late_link_thread_makes_a_dip_and_no_click_and_works_further_ahead_for_a_while),
         cmocka_unit_test(the_link_rests_while_the_audio_thread_does_and_then_goes_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
