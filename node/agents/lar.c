@@ -115,7 +115,7 @@ static void process(void *state, const float *const *in, float *const *out, size
     for (size_t channel = 0; channel < min_size(inputs, outputs); channel++) {
         play_voice(lar, &lar->voices[channel], in[channel], out[channel], count);
     }
-    for (size_t channel = outputs; channel < inputs; channel++) {
+    for (size_t channel = outputs; outputs > 0 && channel < inputs; channel++) {
         float sound[AGENT_MAX_BLOCK], *speaker = out[channel % outputs];
         size_t mixed = channel / outputs + 1;
         play_voice(lar, &lar->voices[channel], in[channel], sound, count);

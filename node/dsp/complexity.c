@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "node/dsp/simd.h"
+#include "node/dsp/level.h"
 
 #define PAPER_RATE_HZ 44100.0
 
@@ -77,22 +77,6 @@ void complexity_clear(ComplexityMeter *meter)
     meter->value = 0;
 }
 
-SHOAL_KERNEL static float sum_of_squares(const float *samples, size_t count)
-{
-    Lanes sums = {0};
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        Lanes some = *(const LanesAt *)&samples[i];
-        sums += some * some;
-    }
-    float sum =
-        ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
-    for (; i < count; i++) {
-        sum += samples[i] * samples[i];
-    }
-    return sum;
-}
-
 static double measure(ComplexityMeter *meter)
 {
     size_t length = (size_t)meter->config.length;
@@ -115,7 +99,7 @@ static double measure(ComplexityMeter *meter)
 static void finish_hop(ComplexityMeter *meter)
 {
     size_t window = (size_t)meter->config.window;
-    float energy = sum_of_squares(meter->sound + meter->sound_end - window, window);
+    float energy = block_energy(meter->sound + meter->sound_end - window, window);
     meter->loudness[meter->hops++ % ETC_MAX_LENGTH] = sqrtf(energy);
     if (--meter->until_measurement == 0) {
         meter->until_measurement = meter->config.interval;
@@ -143,11 +127,6 @@ void complexity_process(ComplexityMeter *meter, const float *samples, size_t cou
         samples += span;
         count -= span;
     }
-}
-
-size_t complexity_due(const ComplexityMeter *meter)
-{
-    return meter->until_hop + (size_t)(meter->until_measurement - 1) * (size_t)meter->config.hop;
 }
 
 double complexity_value(const ComplexityMeter *meter)

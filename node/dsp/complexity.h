@@ -32,8 +32,5 @@ SHOAL_REALTIME void complexity_clear(ComplexityMeter *meter);
 /* Takes any `count`. */
 SHOAL_REALTIME void complexity_process(ComplexityMeter *meter, const float *samples, size_t count);
 
-/* How many more samples it takes before the value may change; at least 1. */
-SHOAL_REALTIME size_t complexity_due(const ComplexityMeter *meter);
-
 /* 0..1. */
 SHOAL_REALTIME double complexity_value(const ComplexityMeter *meter);

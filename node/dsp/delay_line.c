@@ -5,6 +5,8 @@
 
 #include "common/memory.h"
 
+enum { CELLS_PER_CACHE_LINE = 16 };
+
 size_t delay_samples(double time_s, double rate_hz)
 {
     return (size_t)clamp(time_s * rate_hz + 1e-6, 1, INT32_MAX);
@@ -53,5 +55,10 @@ void delay_line_read_block(const DelayLine *line, size_t delay, float *samples, 
     memcpy(samples, line->cells + start, before_end * sizeof(float));
     if (before_end < count) {
         memcpy(samples + before_end, line->cells, (count - before_end) * sizeof(float));
+    }
+    /* A long line has left the cache since it was written, and the next read starts here. */
+    size_t next_end = min_size(start + 2 * count, line->size);
+    for (size_t next = start + count; next < next_end; next += CELLS_PER_CACHE_LINE) {
+        __builtin_prefetch(line->cells + next);
     }
 }

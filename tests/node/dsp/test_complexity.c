@@ -87,24 +87,6 @@ TEST(a_low_tone_reads_as_complex_at_any_rate_until_the_window_is_longer)
     assert_between(mean_complexity(100, 0.3, 44100, 1024), 0, 0.3);
 }
 
-TEST(the_value_changes_only_when_it_is_due)
-{
-    ComplexityMeter *meter = complexity_new(48000);
-    Random random = {2};
-    int changes = 0;
-    for (int n = 0; n < 48000; n++) {
-        double before = complexity_value(meter);
-        size_t due = complexity_due(meter);
-        complexity_process(meter, &(float){random_noise(&random)}, 1);
-        if (complexity_value(meter) != before) {
-            assert_int_equal(due, 1);
-            changes++;
-        }
-    }
-    assert_between(changes, 30, 55);
-    complexity_free(meter);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -114,7 +96,7 @@ int main(void)
         cmocka_unit_test(noise_is_complex_and_a_high_tone_simple_at_any_level),
         cmocka_unit_test(silence_counts_as_constant),
         cmocka_unit_test(a_low_tone_reads_as_complex_at_any_rate_until_the_window_is_longer),
-        cmocka_unit_test(the_value_changes_only_when_it_is_due),
+
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 /* The small blocks that control signals are made of. */
 #include "node/dsp/delay_line.h"
 #include "node/dsp/follower.h"
+#include "node/dsp/ramp.h"
 #include "node/dsp/triangle.h"
 #include "tests/support/check.h"
 
@@ -119,6 +120,17 @@ TEST(microphone_follower_settles_at_200_times_the_mean_magnitude)
     follower_release(&follower);
 }
 
+TEST(ramp_reaches_its_end_with_the_last_sample_of_the_step)
+{
+    Ramp ramp = {.end = 1};
+    ramp_to(&ramp, 3, 4);
+    float samples[] = {1, 1, 1, 1}, sum[] = {10, 10};
+    ramp_scale(ramp, 0, samples, 4);
+    assert_memory_equal(samples, ((float[]){1.5F, 2, 2.5F, 3}), sizeof samples);
+    ramp_add(ramp, 2, samples, sum, 2);
+    assert_memory_equal(sum, ((float[]){13.75F, 16}), sizeof sum);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -128,6 +140,7 @@ int main(void)
         cmocka_unit_test(smooth_gain_fades_in_to_its_target),
         cmocka_unit_test(delay_line_gives_the_same_by_sample_and_by_block),
         cmocka_unit_test(comb_echoes_with_no_direct_path),
+        cmocka_unit_test(ramp_reaches_its_end_with_the_last_sample_of_the_step),
         cmocka_unit_test(triangle_rises_from_0_and_peaks_half_way),
         cmocka_unit_test(microphone_follower_settles_at_200_times_the_mean_magnitude),
     };

@@ -1,23 +1,20 @@
 /* CoFlo, by Chris Kiefer, Dan Overholt and Alice Eldridge (2020). A howl is simpler than lively
  * sound, so the gain falls as the measured complexity does:
  *
- *     inputs > gains > sum > reverb > x gain > speaker
+ *     inputs > gains > sum > reverb > x gain > guard > speaker
  *                       |               ^
  *                       +> ETC > damping > low-pass
  *
- * ETC knows nothing of level: it can hold the loop just above the room's noise, and it takes a low
- * howl for a lively sound. The paper's instruments had a player to see to that. A node has the
- * guard: it slowly trims the inputs, at once catches what nears the ceiling, and dulls the treble
- * so that no howl is a whistle. */
+ * The guard is this project's. The gains are decided every 4/3 ms, and ramp in between. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "node/agents/agent.h"
+#include "node/agents/coflo/guard.h"
 #include "node/dsp/biquad.h"
 #include "node/dsp/complexity.h"
-#include "node/dsp/lag.h"
-#include "node/dsp/one_pole.h"
+#include "node/dsp/ramp.h"
 #include "node/dsp/reverb.h"
 
 typedef struct {
@@ -73,142 +70,88 @@ static const Reading READINGS[] = {
     {"guard_db", "dB", 1, "What the guard adds to that"},
 };
 
+#define STEPS_PER_S 750.0
+#define GLIDE_S 0.03
 #define SMOOTHING_Q 0.1
 #define SILENT_SHARE 1e-6
 
-/* The guard keeps the output's peaks between these shares of the ceiling. */
-#define GUARD_QUIET 0.06
-#define GUARD_LOUD 0.7
-#define GUARD_CUTOFF_HZ 3000.0
-#define GUARD_RELEASE_DB_PER_S 6.0
-#define TRIM_RANGE_DB 12.0
-#define TRIM_DB_PER_S 1.0
-
 typedef struct {
-    double strength; /* 0..1 */
-    double trim_db;
-    int direction; /* of the trim: -1, 0 or 1 */
-    OnePole low_pass;
-    double sensitivity; /* 1 over the level that it catches */
-    double keep;        /* per sample */
-    double overload;    /* the held peak over that level, at least 1 */
-    float peak;         /* of the output, since the last ETC */
-    size_t samples;     /* since then */
-} Guard;
+    double gain; /* linear */
+    Lag glide;
+    Ramp ramp;
+} Input;
 
 typedef struct {
     const CofloParams *params;
     AgentFormat format;
-    SmoothGain input_gains[AGENT_MAX_CHANNELS];
+    size_t step_length, place; /* samples */
+    double step_rate_hz;
+
+    Input inputs[AGENT_MAX_CHANNELS];
     ComplexityMeter *meter;
     Reverb reverb;
     Lag reverb_share;
-    double wanted_gain;
     Biquad smoothing;
+    Ramp gain;
     Guard guard;
 } Coflo;
 
-static void sum_inputs(Coflo *coflo, const float *const *in, size_t start, float *sum, size_t count)
+/* The paper's equation 3. */
+static double damped_gain(const Coflo *coflo)
 {
-    memset(sum, 0, count * sizeof(float));
-    for (size_t channel = 0; channel < coflo->format.inputs; channel++) {
-        SmoothGain gain = coflo->input_gains[channel];
-        for (size_t i = 0; i < count; i++) {
-            sum[i] += in[channel][start + i] * (float)smooth_gain_tick(&gain);
-        }
-        coflo->input_gains[channel] = gain;
+    double damping = (1 - complexity_value(coflo->meter)) * coflo->params->alpha;
+    return 1 - clamp(pow(damping, coflo->params->phi), 0, 1);
+}
+
+static double guard_strength(const CofloParams *params)
+{
+    return params->guard ? clamp(params->alpha, 0, 1) : 0;
+}
+
+static void start_step(Coflo *coflo)
+{
+    ramp_to(&coflo->gain, biquad_tick(&coflo->smoothing, damped_gain(coflo)), coflo->step_length);
+    guard_step(&coflo->guard, guard_strength(coflo->params));
+    double trim = db_to_gain(coflo->guard.trim_db);
+    for (Input *input = coflo->inputs; input < coflo->inputs + coflo->format.inputs; input++) {
+        ramp_to(&input->ramp, trim * lag_tick(&input->glide, input->gain), coflo->step_length);
     }
 }
 
+/* It rests while its share is 0, and starts again without the tail that it held. */
 static void add_reverb(Coflo *coflo, float *sound, size_t count)
 {
     double wanted = coflo->params->reverb;
-    for (size_t i = 0;
-         i < count && (wanted > SILENT_SHARE || coflo->reverb_share.value > SILENT_SHARE); i++) {
-        if (coflo->reverb_share.value <= SILENT_SHARE) {
-            reverb_clear(&coflo->reverb); /* of the tail that it held when it was last stopped */
-            coflo->reverb_share.value = 2 * SILENT_SHARE;
-        }
-        float share = (float)lag_tick(&coflo->reverb_share, wanted);
-        sound[i] += share * (reverb_tick(&coflo->reverb, sound[i]) - sound[i]);
+    Lag *share = &coflo->reverb_share;
+    if (share->value <= SILENT_SHARE && wanted > SILENT_SHARE) {
+        reverb_clear(&coflo->reverb);
+        share->value = wanted * (1 - share->keep) + SILENT_SHARE;
     }
-}
-
-static void apply_gain(Coflo *coflo, float *sound, size_t count)
-{
-    Biquad smoothing = coflo->smoothing;
-    OnePole low_pass = coflo->guard.low_pass;
-    double dulled = coflo->guard.strength;
-    for (size_t i = 0; i < count; i++) {
-        double softened = sound[i] - dulled * one_pole_high(&low_pass, sound[i]);
-        sound[i] = (float)(softened * biquad_tick(&smoothing, coflo->wanted_gain));
+    for (size_t i = 0; i < count && share->value > SILENT_SHARE; i++) {
+        float wet = reverb_tick(&coflo->reverb, sound[i]);
+        sound[i] += (float)lag_tick(share, wanted) * (wet - sound[i]);
     }
-    coflo->smoothing = smoothing;
-    coflo->guard.low_pass = low_pass;
-}
-
-static void catch_peaks(Guard *guard, float *sound, size_t count)
-{
-    float peak = block_peak(sound, count);
-    guard->peak = fmaxf(guard->peak, peak);
-    guard->samples += count;
-    if (guard->overload == 1 && peak * guard->sensitivity <= 1) {
-        return;
-    }
-    double overload = guard->overload;
-    for (size_t i = 0; i < count; i++) {
-        double now = clamp(fabsf(sound[i]) * guard->sensitivity, 1, INFINITY);
-        double held = overload * guard->keep;
-        overload = now > held ? now : held;
-        sound[i] /= (float)overload;
-    }
-    guard->overload = overload;
-}
-
-/* Up from when the sound is faint until it is caught, and then down until it is faint. Holding one
- * level instead would leave a drone wherever ETC cannot break the howl. */
-static void trim(Guard *guard, AgentFormat format)
-{
-    if (guard->overload > 1) {
-        guard->direction = -1;
-    } else if (guard->peak < GUARD_QUIET * format.ceiling) {
-        guard->direction = 1;
-    }
-    double goal_db = guard->direction * guard->strength * TRIM_RANGE_DB;
-    double step_db = TRIM_DB_PER_S * (double)guard->samples / format.rate_hz;
-    guard->trim_db = clamp(goal_db, guard->trim_db - step_db, guard->trim_db + step_db);
-    guard->peak = 0;
-    guard->samples = 0;
-}
-
-static void set_gains(Coflo *coflo)
-{
-    const CofloParams *params = coflo->params;
-    for (size_t channel = 0; channel < coflo->format.inputs; channel++) {
-        smooth_gain_set(&coflo->input_gains[channel], params->gains[channel] + coflo->guard.trim_db,
-                        coflo->format.rate_hz);
-    }
-    /* The paper's equation 3. */
-    double simplicity = 1 - complexity_value(coflo->meter);
-    coflo->wanted_gain = 1 - fmin(1, pow(simplicity * params->alpha, params->phi));
 }
 
 static void process(void *state, const float *const *in, float *const *out, size_t count)
 {
     Coflo *coflo = state;
+    memset(out[0], 0, count * sizeof(float));
     for (size_t done = 0, span; done < count; done += span) {
+        if (coflo->place == coflo->step_length) {
+            coflo->place = 0;
+            start_step(coflo);
+        }
         float *sound = out[0] + done;
-        size_t due = complexity_due(coflo->meter);
-        span = min_size(count - done, due);
-        sum_inputs(coflo, in, done, sound, span);
+        span = min_size(count - done, coflo->step_length - coflo->place);
+        for (size_t channel = 0; channel < coflo->format.inputs; channel++) {
+            ramp_add(coflo->inputs[channel].ramp, coflo->place, in[channel] + done, sound, span);
+        }
         complexity_process(coflo->meter, sound, span);
         add_reverb(coflo, sound, span);
-        apply_gain(coflo, sound, span);
-        catch_peaks(&coflo->guard, sound, span);
-        if (span == due) {
-            trim(&coflo->guard, coflo->format);
-            set_gains(coflo);
-        }
+        ramp_scale(coflo->gain, coflo->place, sound, span);
+        guard_process(&coflo->guard, sound, span);
+        coflo->place += span;
     }
     for (size_t channel = 1; channel < coflo->format.outputs; channel++) {
         memcpy(out[channel], out[0], count * sizeof(float));
@@ -219,15 +162,14 @@ static void retune(void *state)
 {
     Coflo *coflo = state;
     const CofloParams *params = coflo->params;
-    double rate_hz = coflo->format.rate_hz;
+    for (size_t channel = 0; channel < coflo->format.inputs; channel++) {
+        coflo->inputs[channel].gain = db_to_gain(params->gains[channel]);
+    }
     complexity_tune(coflo->meter, (ComplexityConfig){params->n, params->beta, params->m,
                                                      params->eta, params->gamma});
     biquad_tune(&coflo->smoothing, (BiquadConfig){BIQUAD_LOW_PASS, params->lambda, SMOOTHING_Q, 0},
-                rate_hz);
+                coflo->step_rate_hz);
     reverb_tune(&coflo->reverb, params->reverb_time);
-    coflo->guard.strength = params->guard ? fmin(1, params->alpha) : 0;
-    coflo->guard.sensitivity = coflo->guard.strength / (GUARD_LOUD * coflo->format.ceiling);
-    set_gains(coflo);
 }
 
 static void reset(void *state)
@@ -236,20 +178,17 @@ static void reset(void *state)
     complexity_clear(coflo->meter);
     reverb_clear(&coflo->reverb);
     biquad_clear(&coflo->smoothing);
-
-    coflo->guard = (Guard){
-        .keep = db_to_gain(-GUARD_RELEASE_DB_PER_S / coflo->format.rate_hz),
-        .overload = 1,
-    };
-    one_pole_tune(&coflo->guard.low_pass, GUARD_CUTOFF_HZ, coflo->format.rate_hz);
-    retune(coflo);
+    coflo->gain = (Ramp){0};
+    coflo->guard =
+        guard_start(coflo->format.ceiling, coflo->format.rate_hz, 1 / coflo->step_rate_hz);
+    coflo->place = coflo->step_length;
 }
 
 static void read_values(const void *state, float *values)
 {
     const Coflo *coflo = state;
     values[0] = (float)complexity_value(coflo->meter);
-    values[1] = (float)coflo->smoothing.out[0];
+    values[1] = coflo->gain.end;
     values[2] = (float)(coflo->guard.trim_db - gain_to_db(coflo->guard.overload));
 }
 
@@ -259,9 +198,14 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     Coflo *coflo = allocate(1, sizeof *coflo);
     coflo->params = params;
     coflo->format = format;
+    coflo->step_length = (size_t)lround(format.rate_hz / STEPS_PER_S);
+    coflo->step_rate_hz = format.rate_hz / (double)coflo->step_length;
+    for (size_t channel = 0; channel < format.inputs; channel++) {
+        lag_tune(&coflo->inputs[channel].glide, GLIDE_S, coflo->step_rate_hz);
+    }
     coflo->meter = complexity_new(format.rate_hz);
     reverb_init(&coflo->reverb, format.rate_hz);
-    lag_tune(&coflo->reverb_share, 0.05, format.rate_hz);
+    lag_tune(&coflo->reverb_share, GLIDE_S, format.rate_hz);
     retune(coflo);
     reset(coflo);
     return coflo;
