@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "common/log.h"
+#include "node/host/bench/bench.h"
+#include "node/host/calibrate/calibrate.h"
 #include "node/host/config/describe.h"
 #include "node/host/node.h"
 #include "node/host/system/doctor.h"
@@ -27,6 +29,10 @@ static int act_on_config(const Options *options)
     int status = EXIT_SUCCESS;
     if (options->action == ACTION_PLAY) {
         status = node_run(options, config);
+    } else if (options->action == ACTION_CALIBRATE) {
+        status = calibrate_run(&config->wiring, &config->engine, options->response_path, stdout);
+    } else if (options->action == ACTION_BENCH) {
+        bench_run(&config->engine, config->card.rate, (size_t)config->card.period, stdout);
     } else if (options->action == ACTION_CHECK) {
         describe_config(config, stdout);
     } else if (config->engine.agent_name || config->engine.patch_path) {
@@ -53,8 +59,10 @@ static int act(const Options *options)
 {
     switch (options->action) {
     case ACTION_PLAY:
+    case ACTION_CALIBRATE:
         service_block_signals();
         return act_on_config(options);
+    case ACTION_BENCH:
     case ACTION_CHECK:
     case ACTION_DESCRIBE:
         return act_on_config(options);

@@ -4,6 +4,8 @@ import numpy as np
 from support.project import shared
 from support.takes import Take, write_wav
 
+AGENTS = ["squidback", "coflo", "room-adaptive", "lar", "ecosystemics", "riti", "order-from-noise"]
+
 
 def settings(values):
     return [word for name, value in values.items() for word in ("--set", f"{name}={value}")]

@@ -40,6 +40,9 @@ static const Flag FLAGS[] = {
     {"--describe", NULL, "list every key, or with --agent that agent's", .action = ACTION_DESCRIBE},
     {"--schema", NULL, "print the XML Schema of patches", .action = ACTION_SCHEMA},
     {"--doctor", NULL, "check this machine, and say what to fix", .action = ACTION_DOCTOR},
+    {"--calibrate", NULL, "measure the room, and suggest settings", .action = ACTION_CALIBRATE},
+    {"--response", "WAV", .help = "where --calibrate saves the room's impulse response"},
+    {"--bench", NULL, "time each agent on this machine", .action = ACTION_BENCH},
     {"--make-key", "FILE", "write a new ensemble key", .action = ACTION_MAKE_KEY},
     {"--run-jack", NULL, "run jackd on the card, and keep it running", .action = ACTION_RUN_JACK},
     {"--run-bridge", NULL, "the same for a second card's microphone", .action = ACTION_RUN_BRIDGE},
@@ -86,6 +89,8 @@ static bool apply(Options *options, const Flag *flag, const char *value, Error *
         options->action_file = value;
     } else if (strcmp(flag->name, "--meters") == 0) {
         options->meters = true;
+    } else if (strcmp(flag->name, "--response") == 0) {
+        options->response_path = value;
     } else if (options->config_path || options->system_config) {
         return error_set(error, "%s: give one config", flag->name);
     } else {
@@ -117,7 +122,8 @@ bool options_parse(Options *options, int count, char *const *words, Error *error
             return false;
         }
     }
-    return true;
+    return !options->response_path || options->action == ACTION_CALIBRATE ||
+           error_set(error, "--response goes with --calibrate");
 }
 
 void options_free(Options *options)

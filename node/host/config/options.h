@@ -9,6 +9,8 @@ typedef enum {
     ACTION_DESCRIBE,
     ACTION_SCHEMA,
     ACTION_DOCTOR,
+    ACTION_CALIBRATE,
+    ACTION_BENCH,
     ACTION_MAKE_KEY,
     ACTION_RUN_JACK,
     ACTION_RUN_BRIDGE,
@@ -24,7 +26,8 @@ typedef struct {
 
 typedef struct {
     Action action;
-    const char *action_file; /* for --make-key */
+    const char *action_file;   /* for --make-key */
+    const char *response_path; /* for --calibrate */
     const char *config_path;
     bool system_config;
     bool meters;

@@ -4,11 +4,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from support.listening import in_room, levels_db, limiter_share, spectrum
+from support.listening import AGENTS, in_room, levels_db, limiter_share, spectrum
 from support.project import ROOMS, ROOT
 from support.takes import Take
 
-AGENTS = ["squidback", "coflo", "room-adaptive", "lar", "ecosystemics", "riti", "order-from-noise"]
 AUDIBLE_DB = -40
 
 

@@ -1,0 +1,1 @@
+shoal_library(shoal_bench USES shoal_engine)
