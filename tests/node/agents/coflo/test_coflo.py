@@ -62,7 +62,8 @@ def test_damping_keeps_the_same_loop_out_of_saturation(tmp_path, reverb):
 
 
 def test_a_bowed_note_reads_higher_than_a_howl(tmp_path):
-    bowed = Take(tmp_path / "bowed", "--agent", "coflo", "--input", shared("sounds/cello_bowed.wav"))
+    cello = shared("sounds/cello_bowed.wav")
+    bowed = Take(tmp_path / "bowed", "--agent", "coflo", "--input", cello)
     howling = howl(tmp_path / "howl", alpha=0)
     assert np.median(bowed.readings()["etc"]) > np.median(howling.readings()["etc"]) + 0.15
 

@@ -89,8 +89,8 @@ def test_the_papers_estimator_drives_the_same_mapping(tmp_path):
 
 def test_the_papers_estimator_takes_a_steady_tone_for_a_hall(tmp_path):
     tone = 0.1 * np.sin(0.5 * np.arange(20 * 8000))
-    readings = on_input(tmp_path / "take", "room-adaptive", tone, 8000, estimator="paper").readings()
-    assert readings["reverberation"][-1] > 0.4
+    take = on_input(tmp_path / "take", "room-adaptive", tone, 8000, estimator="paper")
+    assert take.readings()["reverberation"][-1] > 0.4
 
 
 @pytest.mark.long
@@ -113,7 +113,8 @@ def test_the_level_follows_the_background_noise(tmp_path, estimator, least_rise_
 def test_brightness_follows_the_main_resonance(tmp_path, resonance_hz, brighter, darker):
     room = made_room(tmp_path / "room.wav", resonance_hz)
     centroids = [centroid_hz(play(tmp_path / mapping, room, 35, resonance_mapping=mapping,
-                                  modes_mapping="off"), 28) for mapping in (darker, "off", brighter)]
+                                  modes_mapping="off"), 28)
+                 for mapping in (darker, "off", brighter)]
     assert centroids[1] > 1.1 * centroids[0] and centroids[2] > 1.1 * centroids[1]
 
 
