@@ -215,8 +215,9 @@ void chart_reading(FILE *out, const Digest *digest, size_t node, const Timeline 
         fputs("</g>", out);
     }
     if (range.high > range.low) {
-        svg_format(out, LEFT - 6, box.y + 9, "end", "%.4g", range.high);
-        svg_format(out, LEFT - 6, bottom, "end", "%.4g", range.low);
+        int digits = range.high - range.low < 0.01 * fabs(range.high) ? 6 : 4;
+        svg_format(out, LEFT - 6, box.y + 9, "end", "%.*g", digits, range.high);
+        svg_format(out, LEFT - 6, bottom, "end", "%.*g", digits, range.low);
     } else {
         svg_format(out, LEFT - 6, box.y + box.height / 2 + 4, "end", "%.4g", range.low);
     }

@@ -176,7 +176,8 @@ static void draw_node(const Plan *plan, size_t index)
     for (int i = 0; i < node->engine.outputs; i++) {
         draw_dot(plan, plan->walls ? node->speakers[i].position : position, "solid", 7);
     }
-    draw_name(plan, position, node->name, -12);
+    bool microphone_above = plan->walls && node->microphones[0].position.y > position.y;
+    draw_name(plan, position, node->name, microphone_above ? 21 : -12);
 }
 
 static void draw_people(const Plan *plan)

@@ -34,6 +34,7 @@ static void write_image(FILE *out, const uint8_t *shades, size_t width, size_t h
                        .width = (png_uint_32)width,
                        .height = (png_uint_32)height,
                        .format = PNG_FORMAT_RGB_COLORMAP,
+                       .flags = PNG_IMAGE_FLAG_FAST,
                        .colormap_entries = SHADES};
     png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
     uint8_t *png = allocate(size, 1);

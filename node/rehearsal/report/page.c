@@ -222,9 +222,11 @@ void report_write_page(FILE *out, const Digest *digest)
                     : scene->path ? file_name(scene->path)
                                   : "Rehearsal");
     write_facts(out, digest);
+    fputs("<div class=\"grid\">\n", out);
     for (size_t i = 0; i < scene->room_count; i++) {
         write_room(out, scene, i);
     }
+    fputs("</div>\n", out);
     write_variety(out, digest);
     for (size_t i = 0; i < scene->node_count; i++) {
         write_node(out, digest, i);

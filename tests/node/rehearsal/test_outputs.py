@@ -135,20 +135,30 @@ def test_an_interrupted_render_keeps_what_it_has(tmp_path):
     assert len(read_wav(speakers)[1]) == round(seconds * 48000)
 
 
-def peak_memory_kb(*arguments):
-    with subprocess.Popen([program("shoal-rehearse"), "--quiet", *map(str, arguments)]) as render:
-        _, status, usage = os.wait4(render.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss
+@pytest.mark.long
+def test_memory_does_not_grow_with_length(tmp_path):
+    speakers = tmp_path / "speakers.wav"
+
+    def memory_kb_after(seconds):
+        wait_until(lambda: speakers.exists() and speakers.stat().st_size > seconds * 8000 * 4,
+                   f"{seconds} s of sound", timeout=600)
+        with open(f"/proc/{render.pid}/status") as status:
+            return int(re.search(r"RssAnon:\s*(\d+)", status.read())[1])
+
+    with subprocess.Popen([program("shoal-rehearse"), "--nodes", "1", "--rate", "8000",
+                           "--seconds", "2h", "--quiet", "--out", tmp_path]) as render:
+        try:
+            early = memory_kb_after(20)
+            assert memory_kb_after(320) - early < 200
+        finally:
+            render.kill()
 
 
 @pytest.mark.slow
-def test_a_recording_passes_4_gb_in_no_more_memory_than_a_short_one(tmp_path):
-    room = write_wav(tmp_path / "room.wav", [1, 0.5])
-    flags = ("--ir", room, "--rate", 192000, "--set", "outputs=8", "--out", tmp_path)
-    short = peak_memory_kb(*flags, "--seconds", 60)
+def test_a_recording_may_pass_4_gb(tmp_path):
+    run("shoal-rehearse", "--ir", write_wav(tmp_path / "room.wav", [1, 0.5]), "--rate", 192000,
+        "--set", "outputs=8", "--seconds", 710, "--out", tmp_path, timeout=3600)
     try:
-        assert peak_memory_kb(*flags, "--seconds", 710) < 1.05 * short
         speakers = tmp_path / "speakers.wav"
         assert speakers.stat().st_size > 2 ** 32
         with speakers.open("rb") as file:
