@@ -16,13 +16,14 @@ void cascade_clear(Cascade *cascade)
 
 void cascade_aim(Cascade *cascade, size_t index, const Biquad *filter)
 {
-    CascadeTerms *target = &cascade->target[index % CASCADE_VECTORS];
-    size_t lane = index / CASCADE_VECTORS;
-    target->b0[lane] = (float)filter->b0;
-    target->b1[lane] = (float)filter->b1;
-    target->b2[lane] = (float)filter->b2;
-    target->a1[lane] = (float)filter->a1;
-    target->a2[lane] = (float)filter->a2;
+    CascadeTerms *target = &cascade->target;
+    size_t vector = CASCADE_VECTORS - 1 - index % CASCADE_VECTORS;
+    size_t slot = vector * LANES + index / CASCADE_VECTORS;
+    target->b0[slot] = (float)filter->b0;
+    target->b1[slot] = (float)filter->b1;
+    target->b2[slot] = (float)filter->b2;
+    target->a1[slot] = (float)filter->a1;
+    target->a2[slot] = (float)filter->a2;
 }
 
 void cascade_glide(Cascade *cascade, size_t samples)
@@ -30,60 +31,58 @@ void cascade_glide(Cascade *cascade, size_t samples)
     cascade->steps_left = samples / GLIDE_STEP;
     cascade->until_step = GLIDE_STEP;
     if (cascade->steps_left == 0) {
-        memcpy(cascade->terms, cascade->target, sizeof cascade->terms);
+        cascade->terms = cascade->target;
         return;
     }
+    const CascadeTerms *from = &cascade->terms, *to = &cascade->target;
+    CascadeTerms *slope = &cascade->slope;
     float share = 1 / (float)cascade->steps_left;
-    for (size_t v = 0; v < CASCADE_VECTORS; v++) {
-        const CascadeTerms *from = &cascade->terms[v];
-        const CascadeTerms *to = &cascade->target[v];
-        cascade->slope[v] = (CascadeTerms){
-            (to->b0 - from->b0) * share, (to->b1 - from->b1) * share, (to->b2 - from->b2) * share,
-            (to->a1 - from->a1) * share, (to->a2 - from->a2) * share,
-        };
+    for (size_t k = 0; k < CASCADE_FILTERS; k++) {
+        slope->b0[k] = (to->b0[k] - from->b0[k]) * share;
+        slope->b1[k] = (to->b1[k] - from->b1[k]) * share;
+        slope->b2[k] = (to->b2[k] - from->b2[k]) * share;
+        slope->a1[k] = (to->a1[k] - from->a1[k]) * share;
+        slope->a2[k] = (to->a2[k] - from->a2[k]) * share;
     }
 }
 
 /* Counts back from the target, since adding up small steps would drift, and a low filter's poles
  * are only a few roundings away from instability. */
-static inline void step_glide(Cascade *cascade)
+SHOAL_KERNEL static void step_glide(Cascade *cascade)
 {
+    const CascadeTerms *to = &cascade->target, *slope = &cascade->slope;
+    CascadeTerms *terms = &cascade->terms;
     float left = (float)--cascade->steps_left;
-    for (size_t v = 0; v < CASCADE_VECTORS; v++) {
-        const CascadeTerms *to = &cascade->target[v];
-        const CascadeTerms *slope = &cascade->slope[v];
-        CascadeTerms *terms = &cascade->terms[v];
-        terms->b0 = to->b0 - left * slope->b0;
-        terms->b1 = to->b1 - left * slope->b1;
-        terms->b2 = to->b2 - left * slope->b2;
-        terms->a1 = to->a1 - left * slope->a1;
-        terms->a2 = to->a2 - left * slope->a2;
+    for (size_t k = 0; k < CASCADE_FILTERS; k++) {
+        terms->b0[k] = to->b0[k] - left * slope->b0[k];
+        terms->b1[k] = to->b1[k] - left * slope->b1[k];
+        terms->b2[k] = to->b2[k] - left * slope->b2[k];
+        terms->a1[k] = to->a1[k] - left * slope->a1[k];
+        terms->a2[k] = to->a2[k] - left * slope->a2[k];
     }
 }
 
-/* Transposed direct form II, for eight filters. */
-static inline void advance(Cascade *cascade, size_t v, const Lanes *in)
+/* One sample through every filter, in transposed direct form II. */
+static inline float advance(Cascade *cascade, float sample)
 {
-    const CascadeTerms *terms = &cascade->terms[v];
-    Lanes out = terms->b0 * *in + cascade->first_state[v];
-    cascade->first_state[v] = terms->b1 * *in + cascade->second_state[v] - terms->a1 * out;
-    cascade->second_state[v] = terms->b2 * *in - terms->a2 * out;
-    cascade->out[v] = out;
+    const CascadeTerms *terms = &cascade->terms;
+    float *sound = cascade->sound;
+    *(LanesAt *)&sound[CASCADE_FILTERS] =
+        __builtin_shufflevector(*(LanesAt *)sound, (Lanes){sample}, LANES, 0, 1, 2, 3, 4, 5, 6);
+    for (size_t k = 0; k < CASCADE_FILTERS; k++) {
+        float in = sound[k + LANES];
+        float out = terms->b0[k] * in + cascade->first_state[k];
+        cascade->first_state[k] = terms->b1[k] * in + cascade->second_state[k] - terms->a1[k] * out;
+        cascade->second_state[k] = terms->b2[k] * in - terms->a2[k] * out;
+        sound[k] = out;
+    }
+    return sound[LANES - 1];
 }
 
-SHOAL_KERNEL void cascade_process(Cascade *restrict cascade, const float *in, float *out,
-                                  size_t count)
+SHOAL_KERNEL void cascade_process(Cascade *cascade, const float *in, float *out, size_t count)
 {
-    const Lanes *last = &cascade->out[CASCADE_VECTORS - 1];
     for (size_t i = 0; i < count; i++) {
-        Lanes entering = {in[i],      (*last)[0], (*last)[1], (*last)[2],
-                          (*last)[3], (*last)[4], (*last)[5], (*last)[6]};
-        for (size_t v = CASCADE_VECTORS - 1; v > 0; v--) {
-            advance(cascade, v, &cascade->out[v - 1]);
-        }
-        advance(cascade, 0, &entering);
-        out[i] = (*last)[LANES - 1];
-
+        out[i] = advance(cascade, in[i]);
         if (cascade->steps_left > 0 && --cascade->until_step == 0) {
             cascade->until_step = GLIDE_STEP;
             step_glide(cascade);

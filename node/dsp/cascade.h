@@ -14,15 +14,18 @@ enum {
     CASCADE_DELAY = CASCADE_FILTERS - 1,
 };
 
-/* Filter k is lane k / CASCADE_VECTORS of vector k % CASCADE_VECTORS, so that only one vector's
- * outputs have to change lanes. */
+/* One float for each filter. The filter in slot k takes its input from slot k + LANES, so that
+ * whole vectors move along and only one has to change lanes. */
+typedef float CascadeSlots[CASCADE_FILTERS] __attribute__((aligned(sizeof(Lanes))));
+
 typedef struct {
-    Lanes b0, b1, b2, a1, a2;
+    CascadeSlots b0, b1, b2, a1, a2;
 } CascadeTerms;
 
 typedef struct {
-    CascadeTerms terms[CASCADE_VECTORS], target[CASCADE_VECTORS], slope[CASCADE_VECTORS];
-    Lanes first_state[CASCADE_VECTORS], second_state[CASCADE_VECTORS], out[CASCADE_VECTORS];
+    CascadeTerms terms, target, slope;
+    CascadeSlots first_state, second_state;
+    float sound[CASCADE_FILTERS + LANES]; /* each slot's output, then the top vector's input */
     size_t steps_left, until_step;
 } Cascade;
 

@@ -39,10 +39,8 @@ void decimator_clear(Decimator *decimator)
 
 static inline float dot_product(const float *a, const float *b, size_t count)
 {
-    Lanes sums = {0};
-    for (size_t i = 0; i < count; i += LANES) {
-        sums += *(const LanesAt *)&a[i] * *(const LanesAt *)&b[i];
-    }
+    LaneArray sums = {0};
+    add_products(sums, a, b, count);
     return ((sums[0] + sums[4]) + (sums[1] + sums[5])) +
            ((sums[2] + sums[6]) + (sums[3] + sums[7]));
 }

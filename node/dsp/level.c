@@ -22,17 +22,13 @@ SHOAL_KERNEL float block_peak(const float *samples, size_t count)
 
 SHOAL_KERNEL float block_energy(const float *samples, size_t count)
 {
-    Lanes sums = {0};
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        Lanes part = *(const LanesAt *)&samples[i];
-        sums += part * part;
-    }
+    LaneArray sums = {0};
+    add_products(sums, samples, samples, count);
     float energy = 0;
     for (size_t lane = 0; lane < LANES; lane++) {
         energy += sums[lane];
     }
-    for (; i < count; i++) {
+    for (size_t i = count - count % LANES; i < count; i++) {
         energy += samples[i] * samples[i];
     }
     return energy;

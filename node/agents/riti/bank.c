@@ -14,9 +14,11 @@ static inline double blend(const double *shares, double first, double second, do
     return low + shares[1] * (high - low);
 }
 
-static inline void spread(Lanes *lanes, const float *pair)
+static inline void spread(LaneArray lanes, const float *pair)
 {
-    *lanes = (Lanes){pair[0], pair[0], pair[0], pair[0], pair[1], pair[1], pair[1], pair[1]};
+    for (size_t lane = 0; lane < LANES; lane++) {
+        lanes[lane] = pair[lane / VOICES];
+    }
 }
 
 SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
@@ -44,9 +46,40 @@ SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
         amplitude[k] = (float)(strength * (fade < 1 ? fade : 1) / PARTIALS);
     }
     for (size_t i = 0; i < PARTIAL_PAIRS; i++) {
-        spread(&banks->pairs[i].drive, &drive[2 * i]);
-        spread(&banks->pairs[i].loss, &loss[2 * i]);
-        spread(&banks->pairs[i].turn, &turn[2 * i]);
-        spread(&banks->pairs[i].amplitude, &amplitude[2 * i]);
+        spread(banks->pairs[i].drive, &drive[2 * i]);
+        spread(banks->pairs[i].loss, &loss[2 * i]);
+        spread(banks->pairs[i].turn, &turn[2 * i]);
+        spread(banks->pairs[i].amplitude, &amplitude[2 * i]);
+    }
+}
+
+/* A filter moves by a small step from its state, so that a bandwidth of 1 Hz survives single
+ * precision. */
+SHOAL_KERNEL void banks_tick(Banks *restrict banks, Quad *restrict samples)
+{
+    LaneArray in[AXES];
+    LaneArray sum[AXES] = {0};
+    for (size_t axis = 0; axis < AXES; axis++) {
+        for (size_t k = 0; k < LANES; k++) {
+            in[axis][k] = samples[axis][k % VOICES];
+        }
+    }
+    for (size_t i = 0; i < PARTIAL_PAIRS; i++) {
+        PartialPair *pair = &banks->pairs[i];
+        for (size_t axis = 0; axis < AXES; axis++) {
+            for (size_t k = 0; k < LANES; k++) {
+                float step = pair->drive[k] * (in[axis][k] - pair->low[axis][k]) -
+                             pair->loss[k] * pair->band[axis][k];
+                float band = pair->band[axis][k] + step;
+                pair->band[axis][k] = band + step;
+                pair->low[axis][k] += pair->turn[k] * band;
+                sum[axis][k] += pair->amplitude[k] * band;
+            }
+        }
+    }
+    for (size_t axis = 0; axis < AXES; axis++) {
+        for (size_t voice = 0; voice < VOICES; voice++) {
+            samples[axis][voice] = sum[axis][voice] + sum[axis][voice + VOICES];
+        }
     }
 }

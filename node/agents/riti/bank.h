@@ -19,8 +19,8 @@ typedef struct {
 } BankTuning;
 
 typedef struct {
-    Lanes drive, loss, turn, amplitude;
-    Lanes band[AXES], low[AXES]; /* the two integrators */
+    LaneArray drive, loss, turn, amplitude;
+    LaneArray band[AXES], low[AXES]; /* the two integrators */
 } PartialPair;
 
 typedef struct {
@@ -30,26 +30,5 @@ typedef struct {
 /* A partial that would pass 45% of the rate stays there and fades out. */
 SHOAL_REALTIME void banks_tune(Banks *banks, BankTuning tuning, double rate_hz);
 
-/* One sample of each bank, in place; a Quad holds one axis of the four voices. A filter moves by a
- * small step from its state, so that a bandwidth of 1 Hz survives single precision. */
-SHOAL_REALTIME static inline void banks_tick(Banks *banks, Quad *samples)
-{
-    Lanes in[AXES];
-    Lanes sum[AXES] = {0};
-    for (size_t axis = 0; axis < AXES; axis++) {
-        in[axis] = __builtin_shufflevector(samples[axis], samples[axis], 0, 1, 2, 3, 0, 1, 2, 3);
-    }
-    for (PartialPair *pair = banks->pairs; pair < banks->pairs + PARTIAL_PAIRS; pair++) {
-        for (size_t axis = 0; axis < AXES; axis++) {
-            Lanes step = pair->drive * (in[axis] - pair->low[axis]) - pair->loss * pair->band[axis];
-            Lanes band = pair->band[axis] + step;
-            pair->band[axis] = band + step;
-            pair->low[axis] += pair->turn * band;
-            sum[axis] += pair->amplitude * band;
-        }
-    }
-    for (size_t axis = 0; axis < AXES; axis++) {
-        samples[axis] = __builtin_shufflevector(sum[axis], sum[axis], 0, 1, 2, 3) +
-                        __builtin_shufflevector(sum[axis], sum[axis], 4, 5, 6, 7);
-    }
-}
+/* One sample of each bank, in place; a Quad holds one axis of the four voices. */
+SHOAL_REALTIME void banks_tick(Banks *banks, Quad *samples);

@@ -103,11 +103,8 @@ SHOAL_KERNEL static void take_magnitudes(float *restrict magnitudes, const Bin *
 
 SHOAL_KERNEL static float weigh(const Triangle *shape, const float *magnitudes)
 {
-    Lanes sums = {0};
-    for (size_t i = 0; i < shape->bin_count; i += LANES) {
-        sums += *(const Lanes *)&shape->weights[i] *
-                *(const LanesAt *)&magnitudes[shape->first_bin + i];
-    }
+    LaneArray sums = {0};
+    add_products(sums, shape->weights, &magnitudes[shape->first_bin], shape->bin_count);
     float sum = 0;
     for (size_t lane = 0; lane < LANES; lane++) {
         sum += sums[lane];
