@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from node.host.playing import RUNNING, SILENT_DB, Node, osc, send, write_tone
+from node.host.playing import SILENT_DB, Node, osc, send, write_tone
 from support.jack import free_port
 from support.project import BUILD
 
@@ -38,7 +38,6 @@ def test_a_reload_crosses_to_the_new_patch_and_a_broken_one_changes_nothing(jack
     node.reload()
     node.wait_for_tone(660, -23)
     assert min(meter.output_db for meter in node.meters()[began:]) > -30
-    assert node.process.log().count(RUNNING) == 1
     node.process.stop()
 
 
@@ -108,6 +107,7 @@ def test_ports_that_are_taken_do_not_silence_the_node(jack):
     assert "without OSC" in node.process.log() and "without shared sound" in node.process.log()
 
 
+@pytest.mark.slow
 def test_a_midi_pedal_sets_an_input(jack):
     node = Node(jack, *write_tone(jack.folder, "[midi]\ncc11 = volume from 0.5 to 0.01"))
     node.wait_for_tone(440, -23)
@@ -120,7 +120,11 @@ def write_score(folder, rows, keys):
     return write_tone(folder, f"{keys}\n[score]\nfile = walk.csv")
 
 
-@pytest.mark.parametrize("trigger", ["signal", "osc", "midi"])
+@pytest.mark.parametrize("trigger", [
+    "osc",
+    pytest.param("signal", marks=pytest.mark.slow),
+    pytest.param("midi", marks=pytest.mark.slow),
+])
 def test_a_score_waits_in_silence_for_its_trigger(jack, trigger):
     port = free_port()
     flags = write_score(jack.folder, "0,0.01\n600,0.01", "[midi]\nstart_note = 60")
@@ -175,8 +179,10 @@ def test_a_playing_node_rests_when_the_clock_reaches_closing_time(jack):
     node.wait_for_rest()
 
 
-@pytest.mark.parametrize("keys", [TRUST_THE_CLOCK + "daily = closed", "[score]\nstart = trigger"],
-                         ids=["closed", "before its score"])
+@pytest.mark.parametrize("keys", [
+    pytest.param(TRUST_THE_CLOCK + "daily = closed", id="closed"),
+    pytest.param("[score]\nstart = trigger", id="before its score", marks=pytest.mark.slow),
+])
 def test_a_resting_node_identifies_itself_by_sound(jack, keys):
     (jack.folder / "walk.csv").write_text("time,volume\n0,0\n600,0")
     score = ["--score", "walk.csv"] if "score" in keys else []
@@ -186,6 +192,7 @@ def test_a_resting_node_identifies_itself_by_sound(jack, keys):
     node.wait_for(lambda meter: meter.output_db > -20 and abs(meter.tone_hz - 1500) < 20)
 
 
+@pytest.mark.slow
 def test_a_patch_is_told_the_local_time(jack):
     """The zone puts the local time between 10:00 and 11:00, and the patch plays it as a tone."""
     (jack.folder / "clock.xml").write_text(

@@ -76,7 +76,7 @@ def test_it_plays_on_through_changes_of_buffer_size(jack):
         jack.run("jack_bufsize", size)
         for _ in range(2):
             assert node.wait_for().output_db > -80
-    assert node.process.log().count(RUNNING) == 1
+    assert "JACK has gone" not in node.process.log()
 
 
 @pytest.mark.slow

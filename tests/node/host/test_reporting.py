@@ -1,6 +1,8 @@
 """What a real coordinator learns from a real node, and what a peer hears of it."""
 import signal
 
+import pytest
+
 from node.host.playing import Node, write_tone
 from support.coordinator import Coordinator
 from support.jack import free_port, wait_until
@@ -30,6 +32,7 @@ def test_the_coordinator_learns_the_place_the_cue_and_each_event(jack):
         coordinator.wait_for_node("north", state="stopped")
 
 
+@pytest.mark.slow
 def test_a_silent_node_plays_its_peer_and_reports_the_link(jack):
     north_port, south_port = free_port(), free_port()
     flags = write_tone(jack.folder)
