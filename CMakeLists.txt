@@ -33,6 +33,9 @@ if(CMAKE_LIBRARY_ARCHITECTURE STREQUAL arm-linux-gnueabihf)
   # "unsafe" maths is allowed. The rest takes back what would change results. NaN checks stay.
   add_compile_options(-march=armv7-a -mfpu=neon-vfpv4 -funsafe-math-optimizations
                       -fno-associative-math -fno-reciprocal-math -fsigned-zeros)
+elseif(CMAKE_LIBRARY_ARCHITECTURE STREQUAL aarch64-linux-gnu)
+  # GCC 12.2 crashes on vectorising some loops of fmax(). These make it a call, as it is on x86.
+  add_compile_options(-fno-builtin-fmax -fno-builtin-fmin)
 endif()
 add_link_options(LINKER:--as-needed)
 if(SHOAL_WERROR)

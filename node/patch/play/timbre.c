@@ -139,9 +139,7 @@ void timbre_measure_pitch(TimbreMeter *meter, Timbre *timbre)
     }
     double clearest = 0;
     for (size_t lag = start; lag < end; lag++) {
-        /* With fmax() here, GCC 12 crashes for arm64. */
-        double clarity = period_at(likeness, lag).clarity;
-        clearest = clarity > clearest ? clarity : clearest;
+        clearest = fmax(clearest, period_at(likeness, lag).clarity);
     }
     /* Every multiple of the period is as clear, so the first that comes close is the one. */
     for (size_t lag = start; lag < end && clearest >= LEAST_CLARITY; lag++) {
