@@ -1,0 +1,1 @@
+shoal_tests(shoal_coordinator shoal_telemetry shoal_engine)
