@@ -1,0 +1,249 @@
+"""The Ansible role and its playbooks, over SSH, on a machine booted with real systemd."""
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+import yaml
+
+from node.host.playing import TONE
+from support.container import Container
+from support.jack import wait_until
+from support.packages import debs, output_of
+from support.project import ROOT
+
+pytestmark = pytest.mark.slow
+
+ANSIBLE = ROOT / "deploy/ansible"
+FSTAB = "overlay  /  overlay  defaults,noatime  0  0\n"
+AS_A_NEW_CARD = """
+    useradd --create-home --password '*' pi
+    echo 'pi ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/pi
+    install -D --owner=pi /dev/stdin /home/pi/.ssh/authorized_keys
+    rm -f /etc/apt/sources.list /etc/apt/sources.list.d/*
+"""
+# A processor and a radio, as far as files can stand in for them.
+AS_A_PI = """
+    mount -t tmpfs tmpfs /sys/devices/system/cpu
+    mount -t tmpfs tmpfs /sys/class/net
+    mkdir -p /sys/devices/system/cpu/cpufreq/policy0 /sys/class/net/wlan0/phy80211
+    echo ondemand >/sys/devices/system/cpu/cpufreq/policy0/scaling_governor
+    printf '#!/bin/sh\\necho "$*" >>/run/iw-calls\\n' >/usr/local/sbin/iw
+    chmod +x /usr/local/sbin/iw
+"""
+
+
+class Show:
+    """An installer's folder, and the one machine of its inventory."""
+
+    def __init__(self, folder, box):
+        self.folder, self.box = folder, box
+        output_of("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "identity")
+        box.run("sh", "-ec", AS_A_NEW_CARD, input=(folder / "identity.pub").read_text())
+        box.write("/etc/fstab", FSTAB)
+        host_key = box.read("/etc/ssh/ssh_host_ed25519_key.pub")
+        (folder / "known_hosts").write_text(f"127.0.0.1 {host_key}")
+        self.tune(440)
+        self.groups = ["shoal_nodes"]
+        self.node = {"input_gain": 0, "fade": "0.5 s", "volume": 0.1}
+        self.card = {"id": "dummy", "period": 1024}
+        self.variables = {
+            "ansible_host": "127.0.0.1", "ansible_user": "pi",
+            "ansible_ssh_private_key_file": str(folder / "identity"),
+            "ansible_ssh_common_args": f"-F /dev/null -o UserKnownHostsFile={folder}/known_hosts",
+            "shoal_packages": str(debs()["shoal-node"].parent), "shoal_patch": "tone.xml",
+            "shoal_settings": {"node": self.node}, "shoal_own_settings": {"card": self.card}}
+
+    def tune(self, hz):
+        (self.folder / "tone.xml").write_text(TONE.format(hz=hz))
+
+    def play(self, playbook="site.yml", *flags, status=0):
+        inventory = {group: {"hosts": {"north": self.variables}} for group in self.groups}
+        (self.folder / "gallery.yml").write_text(yaml.safe_dump(inventory))
+        return self.ansible(self.folder / "gallery.yml", playbook, *flags, status=status)
+
+    def ansible(self, inventory, *words, status=0):
+        return output_of(*self.box.host_command(
+            "env", "LC_ALL=C.UTF-8", f"ANSIBLE_SSH_CONTROL_PATH_DIR={self.folder}",
+            "ansible-playbook", "-i", inventory, *words),
+            cwd=ANSIBLE, status=status, stdin=subprocess.DEVNULL, timeout=1200)
+
+    def wait_for_tone(self, hz):
+        def sounding():
+            found = re.match(r"playing.* (\d+) Hz", self.box.show("shoal-node", "StatusText"))
+            return found and abs(int(found[1]) - hz) < 5
+
+        wait_until(sounding, lambda: self.box.show("shoal-node", "StatusText"))
+
+    def processes(self):
+        return [self.box.show(unit, "MainPID") for unit in ("shoal-node", "shoal-jack")]
+
+    def is_writable(self):
+        return self.box.run("sh", "-c", "test -w /etc && echo yes", status=None) == "yes\n"
+
+
+def changes(output):
+    return int(re.search(r"north +: ok=\d+ +changed=(\d+)", output)[1])
+
+
+@pytest.fixture
+def blank(tmp_path):
+    with Container(tmp_path) as box:
+        yield Show(tmp_path, box)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("show")
+    with Container(folder) as box:
+        made = Show(folder, box)
+        made.play()
+        yield made
+
+
+@pytest.fixture
+def show(installed):
+    """Playing 440 Hz, with an inventory that a test may spoil."""
+    before = json.dumps([installed.node, installed.card])
+    variables = dict(installed.variables)
+    installed.wait_for_tone(440)
+    yield installed
+    for part, old in zip([installed.node, installed.card], json.loads(before)):
+        part.clear()
+        part.update(old)
+    installed.variables = variables
+    installed.tune(440)
+
+
+def test_one_run_sets_everything_up_and_a_second_changes_nothing(blank):
+    box = blank.box
+    box.run("sh", "-ec", AS_A_PI)
+    (blank.folder / "walk.csv").write_text("time,node,cue\n0:00,north,Begin\n59:00,north,End\n")
+    (blank.folder / "password").write_text("open sesame\n")
+    shutil.copy(ROOT / "deploy/examples/alert-mail", blank.folder)
+    blank.groups.append("shoal_coordinators")
+    blank.variables["shoal_settings"]["network"] = {"monitor": ["127.0.0.1"], "discovery": False}
+    blank.variables.update(shoal_ensemble="winter", shoal_room="Salle #2 é", shoal_score="walk.csv",
+                           shoal_position=[2.5, 4], shoal_timezone="America/Lima",
+                           shoal_password_file="password", shoal_alert_command="alert-mail")
+    assert changes(blank.play("site.yml", "--check")) > 0
+    assert not (box.disk / "etc/shoal").exists()
+
+    assert changes(blank.play()) > 0
+    blank.wait_for_tone(440)
+    understood = box.run("runuser", "-u", "shoal", "--", "shoal-node", "--system-config", "--check")
+    print(understood)
+    assert all(part in understood for part in ["north", "tone.xml", "walk.csv"])
+    assert "room = \"Salle #2 é\"\n" in box.read("/etc/shoal/shoal.ini")
+    assert "position = 2.5, 4\n" in box.read("/etc/shoal/shoal.ini")
+    wait_until(lambda: re.search("north .*playing", box.run("shoal-coordinator", "status",
+                                                            status=None)), box.journal)
+    assert box.read("/etc/shoal/ensemble.key") == (blank.folder / "ensemble.key").read_text()
+    box.run("runuser", "-u", "pi", "--", "cat", "/etc/shoal/ensemble.key", status=1)
+    box.run("runuser", "-u", "shoal", "--", "test", "-x", "/etc/shoal/alert-mail")
+    assert box.read("/sys/devices/system/cpu/cpufreq/policy0/scaling_governor") == "performance\n"
+    assert "dev wlan0 set power_save off\n" in box.read("/run/iw-calls")
+    assert box.run("systemctl", "is-enabled", "shoal-tune") == "enabled\n"
+    assert box.run("systemctl", "show", "--value", "-p", "RuntimeWatchdogUSec") == "14s\n"
+    assert re.search(r"System Journal .* max 32\.0M", box.journal("systemd-journald"))
+    assert box.run("date", "+%z") == "-0500\n"
+
+    processes = blank.processes(), box.show("shoal-coordinator", "MainPID")
+    again = blank.play()
+    assert changes(again) == 0, again
+    assert (blank.processes(), box.show("shoal-coordinator", "MainPID")) == processes
+    assert "reloaded" not in box.journal("shoal-node")
+
+
+@pytest.mark.parametrize("flags", [[], ["--check"]], ids=["run", "dry run"])
+@pytest.mark.parametrize("broken", ["shoal.ini", "tone.xml"])
+def test_a_mistake_is_named_and_the_old_piece_plays_on(show, broken, flags):
+    before = show.box.run("grep", "-r", "", "/etc/shoal"), show.processes()
+    if broken == "shoal.ini":
+        show.tune(880)
+        show.node["ceiling"] = "+20 dB"
+    else:
+        (show.folder / "tone.xml").write_text("<Audio>\n<Oscilator/>\n</Audio>")
+    assert re.search(rf"{broken}:\d+: ", show.play("site.yml", *flags, status=2))
+    assert (show.box.run("grep", "-r", "", "/etc/shoal"), show.processes()) == before
+    show.wait_for_tone(440)
+
+
+def test_a_new_patch_is_cross_faded_and_only_a_new_card_restarts_jack(show):
+    processes = show.processes()
+    show.tune(660)
+    assert changes(show.play("site.yml", "--check")) > 0
+    assert "440" in show.box.read("/etc/shoal/tone.xml")
+    show.play()
+    show.wait_for_tone(660)
+    assert show.processes() == processes
+
+    show.card["id"] = "Unplugged"
+    output = show.play(status=2)
+    assert "the node has no audio" in output and re.search("FAULT +card", output)
+
+    show.tune(440)
+    show.card.update(id="dummy", period=2048)
+    show.play()
+    show.wait_for_tone(440)
+    assert "2048 samples a period" in show.box.journal("shoal-node")
+
+
+def test_a_run_that_could_not_do_what_it_says_is_refused(show):
+    show.variables["shoal_agnet"] = "lar"
+    assert "unknown variable shoal_agnet; accepted: " in show.play(status=2)
+    del show.variables["shoal_agnet"]
+    show.box.write("/boot/firmware/shoal.ini", "")
+    output = show.play(status=2)
+    show.box.run("rm", "/boot/firmware/shoal.ini")
+    assert "/boot/firmware/shoal.ini would be played instead" in output
+
+
+def test_the_playbooks_identify_a_node_and_fade_it_out_and_in(show):
+    show.play("identify.yml", "--limit", "north")
+    wait_until(lambda: "identif" in show.box.journal("shoal-node"), show.box.journal)
+    show.play("fade-out.yml")
+    ending = [show.box.show("shoal-node", name) for name in ("ActiveState", "ExecMainCode",
+                                                             "ExecMainStatus")]
+    assert ending == ["inactive", "1", "0"], "it should leave by itself, as it does after its fade"
+    show.play("fade-in.yml")
+    show.wait_for_tone(440)
+
+
+def test_a_read_only_root_plays_and_can_still_be_updated_and_undone(blank):
+    blank.variables["shoal_read_only"] = True
+    assert "writable until the next boot" in blank.play()
+    blank.box.reboot()
+    blank.wait_for_tone(440)
+    assert not blank.is_writable()
+    assert blank.box.run("systemctl", "--failed", "--no-legend") == ""
+    again = blank.play()
+    assert changes(again) == 0, again
+
+    blank.tune(550)
+    blank.play()
+    blank.wait_for_tone(550)
+    assert not blank.is_writable()
+    blank.node["ceiling"] = "loud"
+    blank.play(status=2)
+    assert not blank.is_writable()
+    blank.box.reboot()
+    blank.wait_for_tone(550)
+
+    del blank.node["ceiling"]
+    blank.variables["shoal_read_only"] = False
+    blank.play()
+    assert blank.is_writable() and blank.box.read("/etc/fstab") == FSTAB
+
+
+def test_the_example_inventory_gives_configs_that_pass_the_check(blank):
+    """Each host of the example in turn is this machine, in a dry run."""
+    blank.box.install(*debs().values())
+    reach = {name: value for name, value in blank.variables.items()
+             if name.startswith("ansible_") or name == "shoal_packages"}
+    reach["shoal_key_file"] = str(blank.folder / "ensemble.key")
+    for host in ["north", "south", "stairs", "office"]:
+        output = blank.ansible(ANSIBLE / "inventory.yml", "site.yml", "--check", "--limit", host,
+                               "--extra-vars", json.dumps(reach))
+        assert re.search(rf"Check them as the service's user.*\nok: \[{host}\]", output)
