@@ -20,17 +20,11 @@ typedef struct {
     uint8_t state, loop;
 } RecordHead;
 
-typedef struct {
-    double uptime_s;
-    Severity severity;
-    char *kind, *text;
-} KeptEvent;
-
 struct Journal {
     uint32_t newest[STREAM_COUNT];
     size_t record_bytes;
     uint8_t *records;
-    KeptEvent events[JOURNAL_EVENTS];
+    Event *events;
     double events_paid_until_s; /* each event moves it on by an interval */
     unsigned events_left_out;
 };
@@ -48,15 +42,15 @@ Journal *journal_new(void)
         journal->record_bytes += field_bytes(field);
     }
     journal->records = allocate(JOURNAL_RECORDS, journal->record_bytes);
+    /* One block, paged in as it fills. Strings of their own would pin the holes that each freed
+     * engine leaves in the heap. */
+    journal->events = reallocate(NULL, JOURNAL_EVENTS, sizeof(Event));
     return journal;
 }
 
 void journal_free(Journal *journal)
 {
-    for (size_t i = 0; i < JOURNAL_EVENTS; i++) {
-        free(journal->events[i].kind);
-        free(journal->events[i].text);
-    }
+    free(journal->events);
     free(journal->records);
     free(journal);
 }
@@ -149,11 +143,10 @@ Record journal_record(const Journal *journal, uint32_t sequence)
 
 void journal_add_event(Journal *journal, const Event *event)
 {
-    KeptEvent *kept = &journal->events[++journal->newest[STREAM_EVENTS] % JOURNAL_EVENTS];
-    free(kept->kind);
-    free(kept->text);
-    *kept = (KeptEvent){event->uptime_s, event->severity, string_copy(event->kind),
-                        string_copy(event->text)};
+    uint32_t sequence = ++journal->newest[STREAM_EVENTS];
+    Event *kept = &journal->events[sequence % JOURNAL_EVENTS];
+    *kept = *event;
+    kept->sequence = sequence;
 }
 
 void journal_offer_event(Journal *journal, const Event *event)
@@ -167,11 +160,7 @@ void journal_offer_event(Journal *journal, const Event *event)
 
 Event journal_event(const Journal *journal, uint32_t sequence)
 {
-    const KeptEvent *kept = &journal->events[sequence % JOURNAL_EVENTS];
-    Event event = {.sequence = sequence, .uptime_s = kept->uptime_s, .severity = kept->severity};
-    report_text(event.kind, sizeof event.kind, kept->kind);
-    report_text(event.text, sizeof event.text, kept->text);
-    return event;
+    return journal->events[sequence % JOURNAL_EVENTS];
 }
 
 uint32_t journal_oldest(const Journal *journal, Stream stream)
