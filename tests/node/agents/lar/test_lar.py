@@ -23,7 +23,7 @@ def test_the_listing_matches_the_reference_in_readings_csv(tmp_path, form, level
 
 @pytest.mark.long
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("room", ["living_room", "church"])
+@pytest.mark.parametrize("room", ["church", pytest.param("living_room", marks=pytest.mark.slow)])
 def test_it_holds_one_steady_tone_below_saturation(tmp_path, room, form):
     take = in_room(tmp_path / "take", "lar", room, 45, form=form)
     levels = levels_db(take, 30)

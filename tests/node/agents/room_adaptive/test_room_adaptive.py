@@ -96,7 +96,8 @@ def test_the_papers_estimator_takes_a_steady_tone_for_a_hall(tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize("estimator, least_rise_db", [
     ("whitened", 4),
-    ("paper", 2),  # it takes the last pulse's echo for noise, so a quiet room already reads loud
+    # It takes the last pulse's echo for noise, so a quiet room already reads loud.
+    pytest.param("paper", 2, marks=pytest.mark.slow),
 ])
 def test_the_level_follows_the_background_noise(tmp_path, estimator, least_rise_db):
     def level_db(noise_db, mapping):
@@ -108,8 +109,10 @@ def test_the_level_follows_the_background_noise(tmp_path, estimator, least_rise_
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("resonance_hz, brighter, darker", [(1200, "proportional", "reflected"),
-                                                            (300, "reflected", "proportional")])
+@pytest.mark.parametrize("resonance_hz, brighter, darker", [
+    (1200, "proportional", "reflected"),
+    pytest.param(300, "reflected", "proportional", marks=pytest.mark.slow),
+])
 def test_brightness_follows_the_main_resonance(tmp_path, resonance_hz, brighter, darker):
     room = made_room(tmp_path / "room.wav", resonance_hz)
     centroids = [centroid_hz(play(tmp_path / mapping, room, 35, resonance_mapping=mapping,
