@@ -9,7 +9,7 @@ const char *const CODEC_NAMES[] = {"opus", "l16", NULL};
 
 /* The first SOUND_PARAM_COUNT shape the sound. */
 static const Param PARAMS[] = {
-    {PARAM_FIELD(LinkConfig, peer_gain), PARAM_NUMBER, "dB", -6, -60, 12,
+    {PARAM_FIELD(LinkConfig, peer_gain), PARAM_NUMBER, "dB", -9, -60, 12,
      .help = "The level of all peers together, against the node's own agent"},
     {PARAM_FIELD(LinkConfig, max_peers), PARAM_INTEGER, NULL, 16, 0, LINK_MAX_PEERS,
      .help = "How many peers it listens to at once; with 0 it only sends"},
