@@ -127,6 +127,8 @@ def test_memory_and_descriptors_stay_flat_over_200_restarts_of_jack(jack):
     for restarts in range(221):
         if restarts > 0:
             jack.kill()
+            # As --run-jack does. Otherwise libjack leaks once this has filled, after 170 kills.
+            jack.run("sh", "-c", "rm /dev/shm/jack_db-*/*")
             jack.start(rate=(48000, 44100)[restarts % 2])
         node.process.wait_for_log(RUNNING, restarts + 1)
         if restarts == 20:
