@@ -1,10 +1,12 @@
 #include "node/host/system/keeper.h"
 
+#include <glob.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
 #include "common/clock.h"
 #include "common/log.h"
@@ -130,6 +132,20 @@ static const char *watch(Keeper *keeper, pid_t *child, const Card *card)
     return NULL;
 }
 
+/* jackd removes its metadata database when it ends, but not when it is killed. After some 170 kills
+ * the database has no locks left, and libjack leaks in every client that connects. */
+static void remove_stale_metadata(void)
+{
+    char pattern[48];
+    snprintf(pattern, sizeof pattern, "/dev/shm/jack_db-%u/*", (unsigned)getuid());
+    glob_t files = {0};
+    glob(pattern, 0, NULL, &files);
+    for (size_t i = 0; i < files.gl_pathc; i++) {
+        unlink(files.gl_pathv[i]);
+    }
+    globfree(&files);
+}
+
 static void run_once(Keeper *keeper, const Card *card)
 {
     CommandLine command = {0};
@@ -149,6 +165,9 @@ static void run_once(Keeper *keeper, const Card *card)
         keeper->rate_index = (keeper->rate_index + 1) % COUNT_OF(MICROPHONE_RATES_HZ);
     }
     child_end(&child, END_PATIENCE_S);
+    if (trouble && keeper->kept == KEEP_JACK) {
+        remove_stale_metadata();
+    }
 }
 
 static void keep(Keeper *keeper)

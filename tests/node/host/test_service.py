@@ -75,8 +75,10 @@ def test_the_keeper_replaces_a_jackd_that_is_dead_or_frozen(no_jack, fault):
     node.process.wait_for_log("44100 Hz")
     no_jack.wait_for_port("north:out_1")
     first, = children(keeper)
+    no_jack.run("sh", "-c", "cd /dev/shm/jack_db-* && touch stale")
     os.kill(first, fault)
     node.process.wait_for_log(RUNNING, 2)
+    assert "stale" not in no_jack.run("ls", "-R", "/dev/shm").stdout
     second, = children(keeper)
     keeper.stop()
     assert second != first and not os.path.exists(f"/proc/{second}")
