@@ -13,6 +13,7 @@
 
 static const double RETRY_S = 0.25;
 static const double WATCH_S = 0.05;
+static const double PROBE_S = 0.25;
 
 struct Connection {
     const Wiring *wiring;
@@ -30,7 +31,7 @@ struct Connection {
 
     pthread_mutex_t status_lock;
     ConnectionStatus status;
-    atomic_uint xruns;
+    atomic_uint xruns, answers;
 };
 
 SHOAL_REALTIME static void gather_midi(jack_port_t *port, Cycle *cycle)
@@ -184,6 +185,15 @@ static int audio_priority(jack_client_t *client)
     return parameters.sched_priority;
 }
 
+/* Unlike most questions, this one goes to the server's process and not to shared memory. */
+static void ask_server(Connection *connection)
+{
+    jack_client_t *client = connection->client;
+    char *answer = jack_get_uuid_for_client_name(client, jack_get_client_name(client));
+    connection->answers += answer != NULL;
+    jack_free(answer);
+}
+
 /* Returns when the server has gone or the connection is closing. */
 static void follow_server(Connection *connection)
 {
@@ -202,7 +212,10 @@ static void follow_server(Connection *connection)
         publish(connection, (ConnectionStatus){.stream = stream,
                                                .period = jack_get_buffer_size(connection->client),
                                                .priority = audio_priority(connection->client)});
-        clock_sleep(WATCH_S);
+        if (connection->wiring->probe) {
+            ask_server(connection);
+        }
+        clock_sleep(connection->wiring->probe ? PROBE_S : WATCH_S);
     }
 }
 
@@ -250,6 +263,7 @@ ConnectionStatus connection_status(Connection *connection)
     ConnectionStatus status = connection->status;
     pthread_mutex_unlock(&connection->status_lock);
     status.xruns = connection->xruns;
+    status.answers = connection->answers;
     status.freewheeling = connection->freewheeling;
     return status;
 }

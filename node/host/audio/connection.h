@@ -13,9 +13,10 @@ typedef void CycleHandler(void *context, const Cycle *cycle);
 
 typedef struct {
     AudioStream stream;
-    unsigned period; /* samples */
-    unsigned xruns;  /* since the connection was made */
-    int priority;    /* the audio thread's real-time priority; 0 if it has none */
+    unsigned period;  /* samples */
+    unsigned xruns;   /* since the connection was made */
+    unsigned answers; /* a probe keeps asking the server; how often it has answered */
+    int priority;     /* the audio thread's real-time priority; 0 if it has none */
     bool freewheeling;
     bool refused; /* the last attempt was answered at once: no server, or the name is taken */
 } ConnectionStatus;

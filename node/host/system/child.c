@@ -38,26 +38,44 @@ static void log_command(const CommandLine *command)
     log_info("%s", line);
 }
 
+/* jackd would report to systemd, which wants to hear from the keeper alone. */
+static char **environment_without_systemd(void)
+{
+    size_t count = 0;
+    while (environ[count]) {
+        count++;
+    }
+    char **kept = allocate(count + 1, sizeof *kept);
+    for (size_t from = 0, to = 0; from < count; from++) {
+        if (strncmp(environ[from], "NOTIFY_SOCKET=", strlen("NOTIFY_SOCKET=")) != 0) {
+            kept[to++] = environ[from];
+        }
+    }
+    return kept;
+}
+
 /* Other threads may have held locks at the fork, so this does nothing that could take one. */
-static _Noreturn void become(const CommandLine *command)
+static _Noreturn void become(const CommandLine *command, char **environment)
 {
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    execvp(command->words[0], command->words);
+    execvpe(command->words[0], command->words, environment);
     _Exit(EXIT_NOT_FOUND);
 }
 
 pid_t child_start(CommandLine *command)
 {
     log_command(command);
+    char **environment = environment_without_systemd();
     pid_t child = fork();
     if (child == 0) {
-        become(command);
+        become(command, environment);
     } else if (child < 0) {
         log_error("cannot start %s: %s", command->words[0], strerror(errno));
     }
+    free(environment);
     while (command->count > 0) {
         free(command->words[--command->count]);
     }

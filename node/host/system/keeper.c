@@ -109,24 +109,38 @@ static bool is_plugged_in(const Card *card)
     return !*card->id || cards_find(&cards, card->id);
 }
 
+/* A count that must keep moving. */
+typedef struct {
+    unsigned count;
+    double deadline_s;
+} Pulse;
+
+static bool has_stalled(Pulse *pulse, unsigned count)
+{
+    if (count != pulse->count) {
+        *pulse = (Pulse){count, clock_monotonic_s() + STALL_S};
+    }
+    return clock_monotonic_s() > pulse->deadline_s;
+}
+
 /* Returns when something is wrong, saying what; or NULL when told to stop. */
 static const char *watch(Keeper *keeper, pid_t *child, const Card *card)
 {
-    unsigned cycles = keeper->cycles;
-    double deadline_s = clock_monotonic_s() + START_PATIENCE_S;
+    Pulse cycles = {keeper->cycles, clock_monotonic_s() + START_PATIENCE_S};
+    Pulse answers = {connection_status(keeper->probe).answers, cycles.deadline_s};
     for (; !keeper->stopping; pause_for(keeper, TICK_S)) {
-        if (keeper->cycles != cycles) {
-            cycles = keeper->cycles;
-            deadline_s = clock_monotonic_s() + STALL_S;
-        }
         if (!child_is_running(child)) {
             return "it has ended";
         }
         if (!is_plugged_in(card)) {
             return "the card was unplugged";
         }
-        if (clock_monotonic_s() > deadline_s) {
+        if (has_stalled(&cycles, keeper->cycles)) {
             return "JACK has stopped calling for audio";
+        }
+        /* A frozen client can leave jackd running its periods, but deaf to new clients for good. */
+        if (has_stalled(&answers, connection_status(keeper->probe).answers)) {
+            return "JACK has stopped answering";
         }
     }
     return NULL;

@@ -198,15 +198,12 @@ def test_cloned_cards_in_different_boards_get_their_own_ids_and_names(no_jack):
 
 
 @pytest.mark.slow
-def test_a_frozen_node_costs_neither_the_server_nor_its_successor(no_jack):
+def test_the_keeper_replaces_a_jackd_that_a_frozen_node_has_made_deaf(no_jack):
     (no_jack.folder / "node.ini").write_text("[card]\nid = dummy\nperiod = 1024\n")
     keeper = no_jack.spawn(NODE, "--config", "node.ini", "--run-jack")
-    frozen, witness = Node(no_jack), Node(no_jack, name="south")
+    frozen = Node(no_jack)
     frozen.wait_for()
-    witness.wait_for()
     frozen.process.send_signal(signal.SIGSTOP)
-    seen = len(witness.meters())
-    wait_until(lambda: len(witness.meters()) > seen + 60, witness.process.log)
+    keeper.wait_for_log("JACK has stopped answering")
     frozen.process.kill()
     Node(no_jack).wait_for()
-    assert "restarting" not in keeper.log()
