@@ -7,10 +7,11 @@ import subprocess
 import pytest
 import yaml
 
+from deploy.test_container import next_release
 from node.host.playing import TONE
 from support.container import Container
 from support.jack import wait_until
-from support.packages import debs, output_of
+from support.packages import debs, field, native, output_of
 from support.project import ROOT
 
 pytestmark = pytest.mark.slow
@@ -221,9 +222,14 @@ def test_a_read_only_root_plays_and_can_still_be_updated_and_undone(blank):
     again = blank.play()
     assert changes(again) == 0, again
 
+    newer = next_release(debs()["shoal-node"], blank.folder)
+    version = field(newer, "Version")
+    newer.rename(blank.folder / f"shoal-node_{version}_{native()}.deb")
+    blank.variables["shoal_packages"] = "."
     blank.tune(550)
     blank.play()
     blank.wait_for_tone(550)
+    assert blank.box.run("dpkg-query", "-W", "-f", "${Version}", "shoal-node") == version
     assert not blank.is_writable()
     blank.node["ceiling"] = "loud"
     blank.play(status=2)
@@ -246,4 +252,4 @@ def test_the_example_inventory_gives_configs_that_pass_the_check(blank):
     for host in ["north", "south", "stairs", "office"]:
         output = blank.ansible(ANSIBLE / "inventory.yml", "site.yml", "--check", "--limit", host,
                                "--extra-vars", json.dumps(reach))
-        assert re.search(rf"Check them as the service's user.*\nok: \[{host}\]", output)
+        assert re.search(rf"Check them as the service's user.*\nok: \[{host}\]", output), output

@@ -30,7 +30,16 @@
           args:
             chdir: "{{ _stage }}"
           loop: "{{ _programs | zip(_configs) }}"
+          register: _checks
           changed_when: false
+          failed_when: false
+
+        - name: Stop at a mistake
+          ansible.builtin.fail:
+            msg: "{{ _mistakes | map(attribute='stderr') | join(' ') }} (nothing was replaced)"
+          vars:
+            _mistakes: "{{ _checks.results | rejectattr('rc', 'eq', 0) | list }}"
+          when: _mistakes | length > 0
 
     # JACK reads [card], and whether there is a [midi], only when it starts.
     - name: See whether JACK must restart
