@@ -195,6 +195,11 @@ def test_a_run_that_could_not_do_what_it_says_is_refused(show):
     show.variables["shoal_agnet"] = "lar"
     assert "unknown variable shoal_agnet; accepted: " in show.play(status=2)
     del show.variables["shoal_agnet"]
+    show.node["ceiling"] = None
+    assert "node: give each variable and key a value" in show.play(status=2)
+    del show.node["ceiling"]
+    (show.folder / "broken.yml").write_text("shoal_nodes:\n\thosts:\n")
+    show.ansible(show.folder / "broken.yml", "fade-out.yml", status=1)
     show.box.write("/boot/firmware/shoal.ini", "")
     output = show.play(status=2)
     show.box.run("rm", "/boot/firmware/shoal.ini")

@@ -7,6 +7,21 @@
     _unknown: "{{ query('varnames', '^shoal_') | difference(_known) }}"
   when: _unknown | length > 0
 
+# Left out, an empty ceiling would mean the default, which may be louder than was meant.
+- name: Refuse a missing value, or a key outside a section
+  ansible.builtin.fail:
+    msg: >-
+      {{ _faults | join(', ') }}: give each variable and key a value, and put each key in a
+      section, as in shoal_settings: {node: {ceiling: -12 dB}}
+  vars:
+    _faults: >-
+      [{% for name in query('varnames', '^shoal_') if lookup('vars', name) is none %}
+      {{ name | to_json }},{% endfor %}
+      {% for settings in [shoal_settings, shoal_own_settings, shoal_coordinator_settings] %}
+      {% for section, keys in (settings or {}).items() if keys is not mapping or none in keys.values() %}
+      {{ section | to_json }},{% endfor %}{% endfor %}]
+  when: _faults | length > 0
+
 - name: Refuse files that would overwrite each other
   ansible.builtin.fail:
     msg: "{{ _names | join(', ') }} all go into /etc/shoal, so each needs a name of its own"

@@ -10,9 +10,12 @@ _coordinator_files: "{{ [shoal_alert_command, shoal_password_file] | select | li
 _files: "{{ ([shoal_key_file] + _node_files + _coordinator_files) | unique }}"
 _configs: "{{ (['shoal.ini'] if _is_node else []) + (['coordinator.ini'] if _is_coordinator else []) }}"
 
+# The trip through JSON turns YAML's dates into text, without which Ansible loses the structure.
 _sections:
-  shoal.ini: "{{ _node_basics | combine(shoal_settings, shoal_own_settings, recursive=true) }}"
-  coordinator.ini: "{{ _coordinator_basics | combine(shoal_coordinator_settings, recursive=true) }}"
+  shoal.ini: >-
+    {{ _node_basics | combine(shoal_settings, shoal_own_settings, recursive=true) | to_json | from_json }}
+  coordinator.ini: >-
+    {{ _coordinator_basics | combine(shoal_coordinator_settings, recursive=true) | to_json | from_json }}
 
 _node_basics:
   node:
