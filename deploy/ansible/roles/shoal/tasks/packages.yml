@@ -34,7 +34,7 @@
       ansible.builtin.apt:
         name: "{{ _missing_helpers }}"
         install_recommends: false
-      when: _missing_helpers | length > 0
+      when: _missing_helpers | length > 0 and not ansible_check_mode
 
     - name: Send Shoal's packages
       ansible.builtin.copy:
