@@ -6,6 +6,7 @@ from scipy import signal
 from support.project import ROOMS, run, shared, tones
 from support.takes import Take, write_wav
 
+WORKING_DB = 15  # the loop gain that Squidback asks for
 OTALA_SPEAKERS = [12, 13, 11, 14]  # the one nearest to each microphone
 
 
@@ -37,7 +38,7 @@ def test_five_minutes_in_a_measured_room_are_varied(tmp_path, name):
 def test_it_is_as_varied_at_any_loop_gain(tmp_path, loop_gain):
     take = Take(tmp_path / "take", *room("living_room"), "--seconds", 300, "--loop-gain", loop_gain)
     assert_varied(take)
-    assert np.abs(take.readings()["engine:input_gain_db"][300:] + loop_gain - 10).max() < 4
+    assert np.abs(take.readings()["engine:input_gain_db"][300:] + loop_gain - WORKING_DB).max() < 4
 
 
 @pytest.mark.long
