@@ -1,7 +1,15 @@
-"""Chooses which tests run, and makes a skipped test a failure in CI."""
+"""Chooses which tests run, makes a skipped test a failure in CI, and offers a network lab."""
 import os
 
 import pytest
+
+from lab.network import Lab
+
+
+@pytest.fixture
+def lab(tmp_path):
+    with Lab(tmp_path) as made:
+        yield made
 
 
 def pytest_collection_modifyitems(config, items):

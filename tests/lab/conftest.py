@@ -1,13 +1,6 @@
 import pytest
 
-from lab.network import Lab
 from support.project import run
-
-
-@pytest.fixture
-def lab(tmp_path):
-    with Lab(tmp_path) as made:
-        yield made
 
 
 @pytest.fixture

@@ -5,17 +5,10 @@ import numpy
 import pytest
 from scipy.io import wavfile
 
-from lab.network import Lab
 from support.jack import wait_until
 from support.project import run
 
 PORT = 7466
-
-
-@pytest.fixture
-def lab(tmp_path):
-    with Lab(tmp_path) as made:
-        yield made
 
 
 @pytest.fixture
