@@ -14,7 +14,7 @@ from lab.monitor import HTTP_PORT
 from lab.relay import dashboard_url
 from lab.witness import Witness
 from support.browser import open_browser
-from support.jack import wait_until
+from support.jack import PATIENCE_S, wait_until
 from support.project import program
 
 pytestmark = pytest.mark.slow
@@ -23,6 +23,7 @@ NODES = int(os.environ.get("SHOAL_NODES", 32))
 FAULTS = int(os.environ.get("SHOAL_FAULTS", 100))
 SEED = int(os.environ.get("SHOAL_SEED", 1))
 PERIOD = 4096  # so that 32 fit two cores
+JACK_STALL_S = 40  # the tests' synchronous jackd waits this long for a client killed in its period
 STEP_S, LONGEST_FAULT_STEPS = 1, 12
 
 
@@ -140,7 +141,8 @@ class Gallery:
 
     def wait_for_all(self):
         started = time.monotonic()
-        wait_until(lambda: not self.missing(), lambda: f"{self.missing()}: {self.monitor.states()}")
+        wait_until(lambda: not self.missing(), lambda: f"{self.missing()}: {self.monitor.states()}",
+                   PATIENCE_S + JACK_STALL_S)
         return time.monotonic() - started
 
     def logged(self):
