@@ -134,7 +134,6 @@ def test_one_run_sets_everything_up_and_a_second_changes_nothing(blank):
     assert changes(blank.play()) > 0
     blank.wait_for_tone(440)
     understood = box.run("runuser", "-u", "shoal", "--", "shoal-node", "--system-config", "--check")
-    print(understood)
     assert all(part in understood for part in ["north", "tone.xml", "walk.csv"])
     assert "room = \"Salle #2 é\"\n" in box.read("/etc/shoal/shoal.ini")
     assert "position = 2.5, 4\n" in box.read("/etc/shoal/shoal.ini")
