@@ -2,7 +2,6 @@
 import functools
 import signal
 import subprocess
-import sys
 
 import numpy
 import pytest
@@ -14,7 +13,7 @@ from support.jack import Jack, wait_until
 from support.packages import compiled, output_of
 from support.project import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:Chunk")]
 
 AGENTS = ["squidback", "coflo", "room-adaptive", "lar", "ecosystemics", "riti", "order-from-noise"]
 # The oldest x86-64, the Pi 3 and Zero 2, and the Pi 2.
@@ -67,7 +66,8 @@ def test_it_passes_on_armhf(name):
 
 
 def render(folder, agent, architecture, emulator):
-    output_of(*emulator, compiled(architecture) / "bin/shoal-rehearse", "--agent", agent,
+    at_once = ["--set", "listing=true"] if agent == "riti" else []  # or it waits several seconds
+    output_of(*emulator, compiled(architecture) / "bin/shoal-rehearse", "--agent", agent, *at_once,
               "--input", folder / "in.wav", "--quiet", "--out", folder / "take")
     return wavfile.read(folder / "take/speakers.wav")[1]
 
@@ -94,7 +94,7 @@ def test_an_agent_sounds_as_it_does_here(folder, agent, architecture):
     here = render(folder, agent, "amd64", [])
     there = render(folder, agent, architecture, emulated(architecture))
     peak, error = numpy.abs(here).max(), numpy.abs(here - there).max()
-    print(f"{agent} on {architecture}: peak {peak:.3g}, error {error:.3g}", file=sys.stderr)
+    print(f"{agent} on {architecture}: peak {peak:.3g}, error {error:.3g}")
     assert peak > 0 and error < 1e-3 * peak
 
 
