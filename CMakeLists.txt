@@ -30,7 +30,7 @@ endif()
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
 if(CMAKE_LIBRARY_ARCHITECTURE STREQUAL arm-linux-gnueabihf)
   # 32-bit NEON always flushes denormals, as Shoal does anyway, so GCC keeps floats out of it unless
-  # "unsafe" maths is allowed. The rest takes back what would change results. NaN checks stay.
+  # "unsafe" maths is allowed. The rest takes back most changes to results. NaN checks stay.
   add_compile_options(-march=armv7-a -mfpu=neon-vfpv4 -funsafe-math-optimizations
                       -fno-associative-math -fno-reciprocal-math -fsigned-zeros)
 elseif(CMAKE_LIBRARY_ARCHITECTURE STREQUAL aarch64-linux-gnu)

@@ -91,7 +91,9 @@ static double measure(ComplexityMeter *meter)
     }
     uint8_t symbols[ETC_MAX_LENGTH];
     for (size_t i = 0; i < length; i++) {
-        symbols[i] = (uint8_t)((float)meter->config.levels * clampf(values[i] / largest, 0, 1));
+        /* On armhf GCC multiplies by a reciprocal, which can leave the largest just under 1. */
+        float share = values[i] == largest ? 1 : values[i] / largest;
+        symbols[i] = (uint8_t)((float)meter->config.levels * clampf(share, 0, 1));
     }
     return (double)etc_passes(&meter->table, symbols, length) / (double)(length - 1);
 }
