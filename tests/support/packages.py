@@ -33,7 +33,8 @@ def compiled(architecture):
 @functools.cache
 def debs(architecture=None):
     """Each package's file by name. SHOAL_DEBS names a folder of files that are built already."""
-    architecture = architecture or native()
+    if architecture is None:
+        return debs(native())
     folder = os.environ.get("SHOAL_DEBS")
     if not folder:
         output_of(ROOT / "deploy/build-packages", architecture)
