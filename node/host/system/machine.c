@@ -90,9 +90,31 @@ static int read_in_audio_code(struct dl_phdr_info *object, size_t size, void *co
     return 0;
 }
 
+/* Loading maps megabytes of libraries that never run again, such as the file codecs. Let go of,
+ * they are not locked in with the rest. A page that is needed after all comes back from its file.
+ */
+static int let_go_of_code(struct dl_phdr_info *object, size_t size, void *context)
+{
+    (void)size;
+    (void)context;
+    uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    for (size_t i = 0; object->dlpi_name[0] == '/' && i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        uintptr_t start = object->dlpi_addr + segment->p_vaddr;
+        uintptr_t first = (start + page - 1) / page * page;
+        uintptr_t end = (start + segment->p_filesz) / page * page;
+        if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) && first < end) {
+            // NOLINTNEXTLINE(performance-no-int-to-ptr): as above.
+            madvise((void *)first, end - first, MADV_DONTNEED);
+        }
+    }
+    return 0;
+}
+
 /* Pages are locked as they are touched, so the unused parts of libraries and stacks take no RAM. */
 bool machine_lock_memory(void)
 {
+    dl_iterate_phdr(let_go_of_code, NULL);
     if (!machine_can_lock_memory() || mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) {
         return false;
     }
