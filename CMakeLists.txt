@@ -67,6 +67,10 @@ foreach(folder common common/net node/dsp node/agents node/patch node/score node
 endforeach()
 
 if(SHOAL_TESTS)
+  if(CMAKE_LIBRARY_ARCHITECTURE STREQUAL arm-linux-gnueabihf)
+    # The tests' signals must be those of the reference data to the last bit.
+    add_compile_options(-fno-unsafe-math-optimizations)
+  endif()
   enable_testing()
   add_subdirectory(tests)
 endif()
