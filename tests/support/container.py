@@ -110,7 +110,9 @@ class Container:
 
     def boot(self, read_only=False):
         """Returns when systemd has started all that it was going to."""
-        self.cgroups = [own / f"shoal-test-{uuid.uuid4().hex[:8]}" for own in own_cgroups()]
+        # nspawn copies its path from one hierarchy to the other, so they share a name.
+        name = f"shoal-test-{uuid.uuid4().hex[:8]}"
+        self.cgroups = [own / name for own in own_cgroups()]
         for cgroup in self.cgroups:
             cgroup.mkdir()
         command = ["sh", "-ec", JOIN_CGROUPS, "sh", *self.cgroups, "--",
