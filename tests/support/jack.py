@@ -8,13 +8,15 @@ Each Jack has a mount namespace with its own /dev/shm, so servers never meet, an
 bus, so nothing is advertised. The network is the machine's: use loopback and free_port().
 Whatever is started through it ends with it, or with the test run if that is killed.
 """
+import contextlib
 import os
+import select
 import signal
 import socket
 import subprocess
 import time
 
-from support.project import program
+from support.project import BUILD, program
 
 PATIENCE_S = 60
 ENVIRONMENT = {"JACK_NO_AUDIO_RESERVATION": "1", "JACK_NO_START_SERVER": "1"}
@@ -77,7 +79,7 @@ class Jack:
     def __init__(self, folder, rate=48000, period=1024, start=True):
         self.folder, self.rate, self.period, self.autostart = folder, rate, period, start
         self.processes = []
-        self.server = None
+        self.server = self.patchbay = None
 
     def __enter__(self):
         as_root = [] if os.geteuid() == 0 else ["-r"]
@@ -92,6 +94,7 @@ class Jack:
         for process in reversed(self.processes):
             process.kill()
             process.wait()
+        self.end_patchbay()
         self.holder.communicate()
 
     def command(self, *words):
@@ -134,6 +137,7 @@ class Jack:
     def kill(self):
         self.server.kill()
         self.server.wait()
+        self.end_patchbay()
 
     def freeze(self):
         self.server.send_signal(signal.SIGSTOP)
@@ -141,27 +145,40 @@ class Jack:
     def thaw(self):
         self.server.send_signal(signal.SIGCONT)
 
-    def freewheel(self, on=True):
-        self.run("jack_freewheel", "y" if on else "n")
+    def ask_patchbay(self, *words):
+        """Its answer, or None while there is no server. patchbay.c says why it is not jack_lsp."""
+        if not self.patchbay:
+            self.patchbay = subprocess.Popen(
+                self.command(BUILD / "tests/bin/patchbay"), env=self.environment(), bufsize=0,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        with contextlib.suppress(BrokenPipeError):
+            self.patchbay.stdin.write("\t".join(words).encode() + b"\n")
+        assert select.select([self.patchbay.stdout], [], [], PATIENCE_S)[0], "JACK is not answering"
+        if line := self.patchbay.stdout.readline().decode():
+            return [word for word in line.rstrip("\n").split("\t") if word]
+        self.end_patchbay()
+        return None
+
+    def end_patchbay(self):
+        if self.patchbay:
+            with self.patchbay:
+                self.patchbay.kill()
+            self.patchbay = None
 
     def ports(self):
-        result = self.run("jack_lsp", status=None)
-        return result.stdout.splitlines() if result.returncode == 0 else []
+        return self.ask_patchbay() or []
 
     def wait_for_port(self, port):
         wait_until(lambda: port in self.ports(), port)
 
     def connections(self, port):
-        lines = self.run("jack_lsp", "-c", port).stdout.splitlines()
-        return [line.strip() for line in lines if line.startswith(" ")]
+        """None if there is no such port."""
+        return self.ask_patchbay(port) if port in self.ports() else None
 
     def connect(self, source, destination):
         """Waits for both ports, and for their clients to become active."""
-        def connected():
-            self.run("jack_connect", source, destination, status=None)
-            return destination in self.connections(source)
-
-        wait_until(connected, f"a connection from {source} to {destination}")
+        wait_until(lambda: self.ask_patchbay(source, destination),
+                   f"a connection from {source} to {destination}")
 
     def record(self, path, seconds, *ports):
         """Record whole seconds of ports into a 32-bit WAV file, a channel each."""

@@ -133,7 +133,6 @@ def test_memory_and_descriptors_stay_flat_over_200_restarts_of_jack(jack):
         node.process.wait_for_log(RUNNING, restarts + 1)
         if restarts == 20:
             memory_kb, things = resident_kb(node.process), open_things(node.process)
-    # A client holds a descriptor for each other client, and jack_lsp may not have left yet.
     wait_until(lambda: all(map(operator.le, open_things(node.process), things)),
                lambda: f"{things}, not {open_things(node.process)}", timeout=5)
     print(f"{memory_kb} kB grew to {resident_kb(node.process)} kB")

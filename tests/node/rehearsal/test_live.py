@@ -52,7 +52,7 @@ def test_freewheeling_waits_for_the_nodes_and_loses_nothing(jack, tmp_path):
     room = jack.spawn(REHEARSE, "--jack", "--nodes", 1, "--freewheel", "--seconds", 10,
                       "--out", "take")
     play_tone_into(jack, "room:node1_speaker_1")
-    jack.run("jack_connect", "room:node1_microphone_1", "system:playback_1")
+    jack.connect("room:node1_microphone_1", "system:playback_1")
     assert room.wait(120) == 0
     rate, speakers = read_wav(tmp_path / "take/speakers.wav")
     assert len(speakers) == 10 * rate
