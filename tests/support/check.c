@@ -17,6 +17,12 @@ void check_between(double value, double low, double high, const char *what, cons
     }
 }
 
+void check_near(double value, double expected, double tolerance, const char *what, const char *file,
+                int line)
+{
+    check_between(value, expected - tolerance, expected + tolerance, what, file, line);
+}
+
 void check_contains(const char *text, const char *part, const char *file, int line)
 {
     if (!text || !strstr(text, part)) {

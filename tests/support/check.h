@@ -14,11 +14,13 @@
 /* NaN fails all of these. */
 #define assert_between(value, low, high) check_between(value, low, high, #value, __FILE__, __LINE__)
 #define assert_near(value, expected, tolerance) \
-    assert_between(value, (expected) - (tolerance), (expected) + (tolerance))
+    check_near(value, expected, tolerance, #value, __FILE__, __LINE__)
 #define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
 
 void check_between(double value, double low, double high, const char *what, const char *file,
                    int line);
+void check_near(double value, double expected, double tolerance, const char *what, const char *file,
+                int line);
 void check_contains(const char *text, const char *part, const char *file, int line);
 
 /* The path of a file in the shared folder beside the project (or $SHOAL_SHARED), valid until the

@@ -35,64 +35,90 @@ TEST(infrasound_matches_the_listing)
     reference_free(&units);
 }
 
+/* Some peaks tie, and then the last bit decides when a hold ends. The terms are therefore scaled
+ * before they are added, which rounds as the reference does. */
 static double swells(size_t n)
 {
     static const double LEVELS[] = {0.2, 1.5, 0.1, 3, 0, 0.4};
-    return LEVELS[n / 220500] * (cos(angle(220, n)) + sin(angle(3, n)) / 2);
+    double level = LEVELS[n / 220500];
+    return level * cos(angle(220, n)) + level / 2 * sin(angle(3, n));
 }
 
-/* The input is symmetrical, so some peaks tie, and then the last bit of a cosine decides when the
- * hold ends. Those few rows get the tolerance of single precision. */
 TEST(the_peak_envelope_matches_the_listing)
 {
     Reference units = reference_read("units.csv");
-    size_t tied_rows = 0;
     PeakEnvelope peaks;
     peak_envelope_start(&peaks, RATE);
     for (size_t n = 0; n < units.rows * ROW; n++) {
         double envelope = peak_envelope_tick(&peaks, swells(n));
         if (n % ROW == ROW - 1) {
-            double expected = reference_at(&units, "env", n / ROW);
-            assert_near(envelope, expected, 7e-3);
-            tied_rows += fabs(envelope - expected) > 1e-6;
+            assert_near(envelope, reference_at(&units, "env", n / ROW), 1e-6);
         }
     }
-    assert_in_range(tied_rows, 0, units.rows / 100);
     reference_free(&units);
 }
 
-/* These take floats, in which near peaks tie, so they get the tolerances of single precision. */
-static void check_peak_gain(PeakGainConfig config, const char *column, const char *rms_column,
-                            double tolerance)
+static double as_float(size_t n)
+{
+    return (float)swells(n);
+}
+
+/* The listing's Limit and Norm, in double precision. */
+static double listed_tick(PeakGainConfig config, PeakEnvelope *peaks, double (*input)(size_t),
+                          size_t n)
+{
+    size_t delay = (size_t)(config.lookahead_s * RATE);
+    double gain = fmin(config.most_gain, config.level / peak_envelope_tick(peaks, input(n)));
+    return n < delay ? 0 : gain * input(n - delay);
+}
+
+static void check_listed(PeakGainConfig config, const char *column, const char *rms_column)
 {
     Reference units = reference_read("units.csv");
-    PeakGain unit;
-    peak_gain_init(&unit, config, RATE);
+    PeakEnvelope peaks;
+    peak_envelope_start(&peaks, RATE);
     for (size_t row = 0; row < units.rows; row++) {
+        double sample = 0, energy = 0;
+        for (size_t n = row * ROW; n < (row + 1) * ROW; n++) {
+            sample = listed_tick(config, &peaks, swells, n);
+            energy += sample * sample;
+        }
+        assert_near(sample, reference_at(&units, column, row), 1e-6);
+        assert_between(reference_rms_error(&units, rms_column, row, sqrt(energy / ROW)), 0, 0.01);
+    }
+    reference_free(&units);
+}
+
+/* The unit takes floats, in which other peaks tie. So the equations are held to the reference on
+ * its input, and the unit to the equations on that input as floats. */
+static void check_peak_gain(PeakGainConfig config, const char *column, const char *rms_column)
+{
+    check_listed(config, column, rms_column);
+    PeakGain unit;
+    PeakEnvelope peaks;
+    peak_gain_init(&unit, config, RATE);
+    peak_envelope_start(&peaks, RATE);
+    for (size_t start = 0; start < 30 * RATE; start += ROW) {
         float samples[ROW];
-        for (size_t i = 0, n = row * ROW; i < ROW; i++, n++) {
-            samples[i] = (float)swells(n);
+        for (size_t i = 0; i < ROW; i++) {
+            samples[i] = (float)swells(start + i);
         }
         peak_gain_process(&unit, samples, ROW);
-        double energy = 0;
         for (size_t i = 0; i < ROW; i++) {
-            energy += (double)samples[i] * samples[i];
+            assert_near(samples[i], listed_tick(config, &peaks, as_float, start + i), 1e-6);
         }
-        assert_near(samples[ROW - 1], reference_at(&units, column, row), tolerance);
-        assert_between(reference_rms_error(&units, rms_column, row, sqrt(energy / ROW)), 0, 0.05);
     }
     peak_gain_release(&unit);
-    reference_free(&units);
 }
 
 TEST(the_limiter_matches_the_listing)
 {
-    check_peak_gain((PeakGainConfig){0.001, 0.5, 1}, "lim", "limRms", 8e-4);
+    check_peak_gain((PeakGainConfig){0.001, 0.5, 1}, "lim", "limRms");
 }
 
 TEST(the_normaliser_matches_the_listing)
 {
-    check_peak_gain((PeakGainConfig){0.002, 1, 1e30}, "norm", "normRms", 2e-3);
+    check_peak_gain((PeakGainConfig){0.002, 1, 1e30}, "norm", "normRms");
 }
 
 TEST(the_normaliser_turns_silence_into_silence)
