@@ -6,7 +6,8 @@
 #include "node/dsp/spectrum.h"
 
 /* The paper takes its peaks over this long. */
-#define FRAME_S 0.003
+#define FRAME_MS 3
+#define FRAME_S (FRAME_MS / 1000.0)
 
 /* The lowest level of the last five to ten seconds. */
 typedef struct {

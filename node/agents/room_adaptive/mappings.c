@@ -38,15 +38,16 @@ static void map_reverberation(Controls *controls, const RoomAdaptiveParams *para
     controls->delay_s = fmax(samples, SHORTEST_MAPPED_DELAY) / PAPER_RATE_HZ;
 }
 
-/* Section 3.2: both thresholds rise with the noise, within 0.2 to 1. */
+/* Section 3.2: both thresholds rise with the noise, within 0.2 to 1. As in figure 6, the low one
+ * is half the high one. */
 static void map_noise(Controls *controls, const RoomAdaptiveParams *params, double noise_db,
                       double glide)
 {
     double low = fmin(params->low_threshold, params->high_threshold), high = params->high_threshold;
     if (params->noise_mapping != MAPPING_OFF) {
         double loudness = place_between(noise_db, QUIET_NOISE_DB, LOUD_NOISE_DB);
-        high = 0.45 + 0.55 * loudness;
-        low = 0.45 * high;
+        high = 0.4 + 0.6 * loudness;
+        low = high / 2;
     }
     controls->low_threshold += glide * (low - controls->low_threshold);
     controls->high_threshold += glide * (high - controls->high_threshold);

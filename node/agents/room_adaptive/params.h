@@ -14,7 +14,7 @@ typedef struct {
     int estimator;
     double delay;
     double low_threshold, high_threshold;
-    double depth, fall, breath;
+    double depth, hold, fall, breath;
     double cutoff, lowest_cutoff, highest_cutoff, threshold_frequency;
     double high_pass_share;
 } RoomAdaptiveParams;

@@ -1,12 +1,13 @@
 /* Room-adaptive feedback, by Seunghun Kim, Graham Wakefield and Juhan Nam (2016): pulses whose
  * tempo, level and brightness come from the room.
  *
- *     mic > high-pass > + breath > low-pass > mix with a high-pass > ramped gain > delay > speaker
- *                                     ^           ^                      ^           ^
- *                                 resonance     modes                  noise    reverberation
+ *     mic > high-pass > + breath > low-pass > mix with a high-pass > delay > ramped gain > speaker
+ *                                     ^           ^                    ^          ^
+ *                                 resonance     modes            reverberation  noise
  *
- * The paper mixes after the delay. That sounds the same, but here the gain sees the level that will
- * be played. The breath is this project's: a pure tone tells nothing of the rest of the room. */
+ * The paper has the gain before the delay and the mix. The loop is the same, but here the gain sees
+ * what is about to be played. The breath is this project's: a pure tone tells nothing of the rest
+ * of the room. */
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -41,8 +42,10 @@ static const Param PARAMS[] = {
      .help = "With `noise_mapping` off: the gain rises under this share of the ceiling"},
     {FIELD(high_threshold), PARAM_NUMBER, NULL, 0.7, 0.2, 1,
      .help = "With `noise_mapping` off: the gain falls over this share of the ceiling"},
-    {FIELD(depth), PARAM_NUMBER, "dB", 9, 0, 48,
+    {FIELD(depth), PARAM_NUMBER, "dB", 11, 0, 48,
      .help = "How far past the low threshold the gain falls; more gives sharper, breathier pulses"},
+    {FIELD(hold), PARAM_NUMBER, "s", 0.1, 0, 1,
+     .help = "How long a pulse stays at the high threshold, at most a quarter of the period"},
     {FIELD(fall), PARAM_NUMBER, "s", 0.09, 0.01, 1,
      .help = "The time that the fall takes, at most half the pulse period"},
     {FIELD(breath), PARAM_NUMBER, NULL, 0.06, 0, 0.5,
@@ -77,17 +80,19 @@ static const Reading READINGS[] = {
 #define RUMBLE_HZ 80.0
 #define BRIGHT_HZ 4000.0
 #define LEAST_GAIN_DB (-60.0)
+#define FIRST_GAIN_DB (-30.0) /* it rises while the delay is still empty */
 #define MOST_GAIN_DB 30.0
 #define DELAY_TOLERANCE 0.02 /* a smaller change is not worth unsettling the pulse */
 
 enum {
     CONTROL_EVERY = 4,     /* frames */
     CROSSFADE_FRAMES = 16, /* from one delay to the next */
+    LONGEST_FRAME = AGENT_MAX_RATE_HZ * FRAME_MS / 1000,
 };
 
 /* Since the frame began. */
 typedef struct {
-    float input, gained, output;
+    float input, output;
 } Peaks;
 
 typedef struct {
@@ -101,7 +106,8 @@ typedef struct {
     Random random;
     double breath; /* the RMS of its noise */
     OnePole low_pass, bright_filter;
-    double to_fall_db;
+    float later_peak; /* of the frame after the next */
+    double to_fall_db, frames_to_trough;
     double gain, gain_step; /* linear; the step multiplies it with each sample */
     DelayLine line;
     size_t delay, old_delay, crossfade_left; /* samples */
@@ -112,26 +118,22 @@ typedef struct {
 
 /* ---- The sound ---- */
 
-static void shape_and_amplify(RoomAdaptive *self, const float *in, float *out, size_t count)
+static void shape(RoomAdaptive *self, const float *in, float *out, size_t count)
 {
     Biquad rumble_filter = self->rumble_filter;
     OnePole low_pass = self->low_pass, bright_filter = self->bright_filter;
-    double share = self->controls.high_pass_share, gain = self->gain;
+    double share = self->controls.high_pass_share;
     float heard[AGENT_MAX_BLOCK];
     for (size_t i = 0; i < count; i++) {
         double sound = biquad_tick(&rumble_filter, in[i]);
         heard[i] = (float)sound;
         sound = one_pole_low(&low_pass, sound + self->breath * random_noise(&self->random));
-        sound = (1 - share) * sound + share * one_pole_high(&bright_filter, sound);
-        gain *= self->gain_step;
-        out[i] = (float)(sound * gain);
+        out[i] = (float)((1 - share) * sound + share * one_pole_high(&bright_filter, sound));
     }
     self->rumble_filter = rumble_filter;
     self->low_pass = low_pass;
     self->bright_filter = bright_filter;
-    self->gain = gain;
     self->peaks.input = fmaxf(self->peaks.input, block_peak(heard, count));
-    self->peaks.gained = fmaxf(self->peaks.gained, block_peak(out, count));
 }
 
 static void delay(RoomAdaptive *self, float *sound, size_t count)
@@ -146,33 +148,62 @@ static void delay(RoomAdaptive *self, float *sound, size_t count)
         }
         self->crossfade_left -= count;
     }
+}
+
+static void amplify(RoomAdaptive *self, float *sound, size_t count)
+{
+    double gain = self->gain;
+    for (size_t i = 0; i < count; i++) {
+        gain *= self->gain_step;
+        sound[i] *= (float)gain;
+    }
+    self->gain = gain;
     self->peaks.output = fmaxf(self->peaks.output, block_peak(sound, count));
 }
 
 /* ---- Its control, once a frame ---- */
 
-/* Past the high threshold the gain falls, to the low one and `depth` further; then it takes the
- * rest of one delay to rise as far again. So it crests as the last pulse comes back round. */
+/* The peak of the next two frames to leave the delay. A ramp that heeds both is never late. */
+static double look_ahead(RoomAdaptive *self)
+{
+    float frame[LONGEST_FRAME], next = self->later_peak;
+    size_t length = self->frame_length;
+    delay_line_read_block(&self->line, self->delay - 2 * length, frame, length);
+    self->later_peak = block_peak(frame, length);
+    return fmaxf(next, self->later_peak);
+}
+
+/* The gain holds a pulse at the high threshold, falls to the low one and `depth` further, and takes
+ * the rest of one delay to rise as far again. So it crests as the last pulse comes back round.
+ * Each round shapes the pulse anew: without the hold, a dry room whittles it down to a click. */
 static void steer_gain(RoomAdaptive *self)
 {
     const Controls *controls = &self->controls;
-    double peak = self->peaks.gained / self->format.ceiling;
+    const RoomAdaptiveParams *params = self->params;
+    double peak = look_ahead(self) * self->gain / self->format.ceiling;
+    double over_db = gain_to_db(peak / controls->high_threshold);
     double swing_db =
-        gain_to_db(controls->high_threshold / controls->low_threshold) + self->params->depth;
-    double fall = fmin(self->params->fall * self->format.rate_hz, (double)self->delay / 2);
-    double frame = (double)self->frame_length;
+        gain_to_db(controls->high_threshold / controls->low_threshold) + params->depth;
 
-    if (peak > controls->high_threshold && self->to_fall_db <= 0) {
+    /* In frames. */
+    double period = (double)self->delay / (double)self->frame_length;
+    double hold = fmin(params->hold / FRAME_S, period / 4);
+    double fall = fmin(params->fall / FRAME_S, period / 2);
+
+    if (over_db > 0 && self->frames_to_trough <= 0) {
         self->to_fall_db = swing_db;
+        self->frames_to_trough = hold + fall;
     }
-    double step_db = swing_db * frame / ((double)self->delay - fall);
-    if (self->to_fall_db > 0) {
-        step_db = -fmin(self->to_fall_db, swing_db * frame / fall);
-        self->to_fall_db += step_db;
+    double step_db = swing_db / (period - hold - fall);
+    if (self->frames_to_trough > 0) {
+        double left = self->frames_to_trough--;
+        double most_db = left > fall ? swing_db / fall : -self->to_fall_db / fmax(left, 1);
+        step_db = fmin(most_db, -over_db);
+        self->to_fall_db = fmax(self->to_fall_db + step_db, 0);
     }
     double gain_db = gain_to_db(self->gain);
     step_db = clamp(gain_db + step_db, LEAST_GAIN_DB, MOST_GAIN_DB) - gain_db;
-    self->gain_step = db_to_gain(step_db / frame);
+    self->gain_step = db_to_gain(step_db / (double)self->frame_length);
 }
 
 static void apply_controls(RoomAdaptive *self)
@@ -211,8 +242,9 @@ static void process(void *state, const float *const *in, float *const *out, size
     RoomAdaptive *self = state;
     for (size_t done = 0, span; done < count; done += span) {
         span = min_size(count - done, self->frame_left);
-        shape_and_amplify(self, in[0] + done, out[0] + done, span);
+        shape(self, in[0] + done, out[0] + done, span);
         delay(self, out[0] + done, span);
+        amplify(self, out[0] + done, span);
         listener_hear(&self->listener, in[0] + done, out[0] + done, span);
         self->frame_left -= span;
         if (self->frame_left == 0) {
@@ -228,8 +260,9 @@ static void reset(void *state)
     RoomAdaptive *self = state;
     biquad_clear(&self->rumble_filter);
     self->breath = self->low_pass.state = self->bright_filter.state = 0;
-    self->to_fall_db = 0;
-    self->gain = self->gain_step = 1;
+    self->to_fall_db = self->frames_to_trough = self->later_peak = 0;
+    self->gain = db_to_gain(FIRST_GAIN_DB);
+    self->gain_step = 1;
     delay_line_clear(&self->line);
     listener_clear(&self->listener);
     self->controls = controls_start(self->params);

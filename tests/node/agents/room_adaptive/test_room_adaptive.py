@@ -94,14 +94,24 @@ def test_the_papers_estimator_takes_a_steady_tone_for_a_hall(tmp_path):
 
 
 @pytest.mark.long
+def test_in_a_dry_room_a_pulse_keeps_its_length_and_its_threshold(a_minute_in):
+    take = a_minute_in("living_room")
+    threshold = take.readings()["high_threshold"][-1] * 10**(-6 / 20)
+    assert abs(sound(take, 50)).max() == pytest.approx(threshold, rel=0.05)
+    assert np.mean(levels_db(take, 50, 0.1) > -40) >= 0.3
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("room", ["bathroom_small",
+                                  pytest.param("living_room", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("estimator, least_rise_db", [
     ("whitened", 4),
     # It takes the last pulse's echo for noise, so a quiet room already reads loud.
-    pytest.param("paper", 2, marks=pytest.mark.slow),
+    pytest.param("paper", 3, marks=pytest.mark.slow),
 ])
-def test_the_level_follows_the_background_noise(tmp_path, estimator, least_rise_db):
+def test_the_level_follows_the_background_noise(tmp_path, room, estimator, least_rise_db):
     def level_db(noise_db, mapping):
-        take = play(tmp_path / f"{mapping}{noise_db}", "bathroom_small", 40, "--noise", noise_db,
+        take = play(tmp_path / f"{mapping}{noise_db}", room, 40, "--noise", noise_db,
                     estimator=estimator, noise_mapping=mapping, reverberation_mapping="off")
         return levels_db(take, 30, 10)[0]
     assert level_db(-40, "proportional") - level_db(-70, "proportional") > least_rise_db
