@@ -54,6 +54,9 @@ struct AgentType {
      * NaN for a patch that has no microphone: then nothing is measured. */
     double loop_gain_db;
 
+    /* It is silent without feedback, and cannot raise its own gain to get some. */
+    bool needs_feedback;
+
     /* Returns its state, or NULL with an error. `params` outlives the state and always holds the
      * current values, in range. */
     void *(*create)(const AgentType *type, const void *params, AgentFormat format, Error *error);

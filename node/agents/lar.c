@@ -201,6 +201,7 @@ const AgentType LAR = {
     .inputs = 1,
     .outputs = 1,
     .loop_gain_db = 9,
+    .needs_feedback = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

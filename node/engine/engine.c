@@ -62,6 +62,7 @@ Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Er
     TrimConfig trim = {
         .fixed_db = config->input_gain,
         .working_db = config->agent->loop_gain_db,
+        .needs_feedback = config->agent->needs_feedback,
         .ceiling_db = config->ceiling,
         .seed = random_bits(&seeds),
     };
@@ -197,6 +198,7 @@ static void process_step(Engine *engine, const EngineBlock *block, size_t offset
     listen(engine, block->microphones, offset, count);
     bool probing = trim_input(engine, heard, count);
     run_agent(engine, heard, out, count);
+    trim_watch_agent(engine->trim, out[0], count);
 
     if (block->to_peers) {
         block_mean(block->to_peers + offset, (const float *const *)out, engine->outputs, count);

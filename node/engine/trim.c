@@ -31,6 +31,12 @@ static const double MEASURE_S = 4.2, BROKEN_AFTER_S = 10;
 /* A tracked path may stray this far before the gain follows, and before it is measured anew. */
 static const double SLACK_DB = 4, LOST_DB = 12;
 
+/* A lone resonance that comes back out of phase never rings, however strong it is. So an agent that
+ * needs feedback and stays silent is given more gain, until a weaker one does. The longer it
+ * has sounded, the longer a silence counts as part of the piece. */
+static const double SILENT_UNDER_CEILING_DB = 15, LEAST_PATIENCE_S = 12, MOST_PATIENCE_S = 300;
+static const double COAX_DB_PER_S = 2, MOST_COAX_DB = 18;
+
 typedef enum { WAITING, MEASURING, TRACKING } Phase;
 
 struct Trim {
@@ -45,6 +51,9 @@ struct Trim {
     bool ever_found;
     Response path;
     double path_peak_db, drift_db;
+
+    float agent_peak, sounding_peak; /* in this tick, and the least that counts */
+    double sounded_s, silent_s, coax_db;
 
     double gain_db, wanted_gain_db;
     float gain_from, gain_to; /* across this tick */
@@ -72,6 +81,7 @@ Trim *trim_new(TrimConfig config, double rate_hz)
         return trim;
     }
     trim->tick_s = SURVEY_TICK / rate_hz;
+    trim->sounding_peak = (float)db_to_gain(config.ceiling_db - SILENT_UNDER_CEILING_DB);
     trim->survey = survey_new(QUICK, rate_hz);
     trim->fine_survey = survey_new(FINE, rate_hz);
     jump_to(trim, FIRST_GAIN_DB);
@@ -127,7 +137,7 @@ static void measure_path(Trim *trim)
     if (seconds > MEASURE_S && certainty > (late ? CERTAIN : PRECISE)) {
         trim->path = *response;
         trim->path_peak_db = fmax(survey_peak_db(trim->survey), survey_peak_db(trim->fine_survey));
-        trim->drift_db = 0;
+        trim->drift_db = trim->coax_db = trim->sounded_s = 0;
         trim->ever_found = true;
         trim->unheard_s = 0;
         enter(trim, TRACKING);
@@ -167,10 +177,23 @@ static void track_path(Trim *trim)
     }
 }
 
+static void coax(Trim *trim)
+{
+    bool expected = trim->config.needs_feedback && trim->phase == TRACKING && !trim->held;
+    bool sounding = trim->agent_peak > trim->sounding_peak;
+    trim->agent_peak = 0;
+    trim->sounded_s += sounding ? trim->tick_s : 0;
+    trim->silent_s = expected && !sounding ? trim->silent_s + trim->tick_s : 0;
+    if (trim->silent_s > fmin(LEAST_PATIENCE_S + trim->sounded_s, MOST_PATIENCE_S)) {
+        trim->coax_db = fmin(trim->coax_db + COAX_DB_PER_S * trim->tick_s, MOST_COAX_DB);
+    }
+}
+
 static double wanted_gain_db(const Trim *trim)
 {
     if (trim->phase == TRACKING) {
-        return clamp(trim->config.working_db - trim_loop_gain_db(trim), -MAX_GAIN_DB, MAX_GAIN_DB);
+        double loop_db = trim->config.working_db + trim->coax_db;
+        return clamp(loop_db - trim_loop_gain_db(trim), -MAX_GAIN_DB, MAX_GAIN_DB);
     }
     if (trim->phase == MEASURING) {
         return CLOSED_DB;
@@ -200,6 +223,7 @@ static void tick(Trim *trim)
     if (trim->phase != TRACKING && !trim->held) {
         trim->unheard_s += tick_s;
     }
+    coax(trim);
 
     trim->wanted_gain_db = wanted_gain_db(trim);
     trim->gain_db = clamp(trim->wanted_gain_db, trim->gain_db - FALL_DB_PER_S * tick_s,
@@ -244,6 +268,13 @@ bool trim_process(Trim *trim, const float *microphone, float output_gain, float 
     return true;
 }
 
+void trim_watch_agent(Trim *trim, const float *sound, size_t count)
+{
+    if (trim->config.needs_feedback) {
+        trim->agent_peak = fmaxf(trim->agent_peak, block_peak(sound, count));
+    }
+}
+
 void trim_hold(Trim *trim, bool hold)
 {
     trim->held = hold;
@@ -259,6 +290,7 @@ void trim_inherit(Trim *trim, const Trim *previous)
     trim->path = previous->path;
     trim->path_peak_db = previous->path_peak_db;
     trim->drift_db = previous->drift_db;
+    trim->coax_db = trim->config.working_db == previous->config.working_db ? previous->coax_db : 0;
     trim->probe_db = trim->wanted_probe_db = fmin(previous->probe_db, trim->loudest_probe_db);
     jump_to(trim, wanted_gain_db(trim));
 }

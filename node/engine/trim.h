@@ -13,8 +13,9 @@
 #include "node/engine/survey.h"
 
 typedef struct {
-    double fixed_db;   /* or PARAM_AUTO */
-    double working_db; /* the loop gain to reach */
+    double fixed_db;     /* or PARAM_AUTO */
+    double working_db;   /* the loop gain to reach */
+    bool needs_feedback; /* as in AgentType */
     double ceiling_db;
     uint64_t seed;
 } TrimConfig;
@@ -30,6 +31,9 @@ void trim_free(Trim *trim);
  * alone, when the gain is fixed. */
 SHOAL_REALTIME bool trim_process(Trim *trim, const float *microphone, float output_gain,
                                  float *gains, float *probe, size_t count);
+
+/* What the agent made of that step. */
+SHOAL_REALTIME void trim_watch_agent(Trim *trim, const float *sound, size_t count);
 
 /* While the speakers are faded out there is nothing to hear, and it holds what it knows. */
 SHOAL_REALTIME void trim_hold(Trim *trim, bool hold);

@@ -1,5 +1,6 @@
 """Play one agent in a room or on a recording, and measure how it sounds."""
 import numpy as np
+from scipy import signal
 
 from support.project import shared
 from support.takes import Take, write_wav
@@ -16,6 +17,18 @@ def in_room(folder, agent, room, seconds, *flags, **values):
     response = shared(f"rooms/{room}.wav") if isinstance(room, str) else room
     return Take(folder, "--agent", agent, "--ir", response, "--seconds", seconds, "--threads", 1,
                 *flags, *settings(values))
+
+
+def resonant_room(path, modes, ring_s):
+    """Write a short room with modes, each given as its Hz and its dB above the rest."""
+    time = np.arange(48000) / 48000
+    noise = np.random.default_rng(1).standard_normal(len(time)) * 10 ** (-3 * time / 0.4)
+    response = signal.lfilter(*signal.butter(2, 5000, fs=48000), noise)
+    peak = np.abs(np.fft.rfft(response)).max()
+    for hz, above_db in modes:
+        mode = np.sin(2 * np.pi * hz * time) * 10 ** (-3 * time / ring_s)
+        response += mode * peak * 10 ** (above_db / 20) / np.abs(np.fft.rfft(mode)).max()
+    return write_wav(path, response / np.abs(response).max())
 
 
 def on_input(folder, agent, samples, rate=44100, **values):

@@ -228,6 +228,7 @@ const AgentType COFLO = {
     .inputs = 1,
     .outputs = 1,
     .loop_gain_db = 12,
+    .needs_feedback = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

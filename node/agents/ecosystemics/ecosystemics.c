@@ -178,6 +178,7 @@ const AgentType ECOSYSTEMICS = {
     .inputs = MICROPHONES,
     .outputs = SPEAKERS,
     .loop_gain_db = 6,
+    .needs_feedback = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

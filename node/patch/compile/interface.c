@@ -203,8 +203,18 @@ static bool hears_microphone(const Builder *builder, const Unit *unit)
     return false;
 }
 
+static bool is_constant(const Patch *patch)
+{
+    for (size_t i = 0; i < patch->cells.count; i++) {
+        if (((const Cell *)patch->cells.items[i])->kind != CELL_CONSTANT) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* The loop is brought to where the most demanding agent needs it. Where the microphone's sound
- * goes nowhere, there is no loop. */
+ * goes nowhere, there is no loop. A patch with variables may be silent on purpose. */
 static bool publish_loop_gain(Builder *builder)
 {
     Patch *patch = builder->patch;
@@ -216,8 +226,10 @@ static bool publish_loop_gain(Builder *builder)
         if (hears_microphone(builder, unit)) {
             patch->uses_microphone = true;
             has_loop |= !unit->agent || !isnan(unit->agent->loop_gain_db);
+            patch->type.needs_feedback |= unit->agent && unit->agent->needs_feedback;
         }
     }
+    patch->type.needs_feedback &= is_constant(patch);
     patch->type.loop_gain_db = !has_loop ? NAN : isnan(wanted_db) ? LOOP_GAIN.initial : wanted_db;
 
     const List *elements = &patch->document.elements;

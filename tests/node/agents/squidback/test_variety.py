@@ -1,8 +1,8 @@
 """Squidback through the whole engine, in rooms, by the shared measure of variety."""
 import numpy as np
 import pytest
-from scipy import signal
 
+from support.listening import resonant_room
 from support.project import ROOMS, run, shared, tones
 from support.takes import Take, write_wav
 
@@ -58,14 +58,7 @@ def test_each_of_four_nodes_is_varied_in_the_gallery(tmp_path):
 
 @pytest.mark.long
 def test_a_few_strong_resonances_have_to_take_turns(tmp_path):
-    time = np.arange(48000) / 48000
-    noise = np.random.default_rng(1).standard_normal(len(time)) * 10 ** (-3 * time / 0.4)
-    response = signal.lfilter(*signal.butter(2, 5000, fs=48000), noise)
-    peak = np.abs(np.fft.rfft(response)).max()
-    for hz, above_db in [(150, 20), (330, 18), (700, 16)]:
-        mode = np.sin(2 * np.pi * hz * time) * 10 ** (-3 * time)
-        response += mode * peak * 10 ** (above_db / 20) / np.abs(np.fft.rfft(mode)).max()
-    ir = write_wav(tmp_path / "room.wav", response / np.abs(response).max())
+    ir = resonant_room(tmp_path / "room.wav", [(150, 20), (330, 18), (700, 16)], ring_s=1)
     assert_varied(Take(tmp_path / "take", "--ir", ir, "--seconds", 300))
 
 
