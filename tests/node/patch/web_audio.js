@@ -26,6 +26,7 @@ function toText(samples) {
     return btoa(text);
 }
 
+/* exported render */
 /** @param {Job} job */
 async function render(job) {
     const context = new OfflineAudioContext(job.outputs, job.length, job.rate);
