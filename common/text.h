@@ -7,7 +7,8 @@
  * "\n" line ends and plain spaces for no-break ones. The caller frees the result. */
 char *text_decode(const void *bytes, size_t size, Error *error);
 
-/* The same for a whole file of at most `max_bytes`. Errors name the file. */
+/* The same for a whole file of at most `max_bytes`. Errors name the file. It logs a warning
+ * for one that seems to be in another code page. */
 char *text_read_file(const char *path, size_t max_bytes, Error *error);
 
 /* A file's bytes as they are, with a NUL added. The caller frees the result. */

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 
 /* NULL when the bytes are not valid in that encoding. */
@@ -123,6 +124,36 @@ char *file_read(const char *path, size_t max_bytes, size_t *size, Error *error)
     return NULL;
 }
 
+/* Western words have few accented letters in a row, but words in a Cyrillic, Greek or Asian code
+ * page are made of nothing else. Returns the first line with such a word, or 0. */
+static int line_in_another_code_page(const unsigned char *bytes, size_t size)
+{
+    enum { FIRST_SIGN = 0xa1, TELLING_RUN = 4 };
+    int line = 1, run = 0;
+    for (size_t i = 0; i < size && run < TELLING_RUN; i++) {
+        bool repeated = i > 0 && bytes[i] == bytes[i - 1];
+        run = bytes[i] < FIRST_SIGN ? 0 : run + !repeated;
+        line += bytes[i] == '\n';
+    }
+    return run < TELLING_RUN ? 0 : line;
+}
+
+/* It may be only a comment, so the file is still read. */
+static void warn_of_code_page(const char *path, const void *bytes, size_t size)
+{
+    int line = wide_encoding(bytes, size) ? 0 : line_in_another_code_page(bytes, size);
+    if (line == 0) {
+        return;
+    }
+    char *as_utf8 = to_utf8("UTF-8", bytes, size, &(size_t){0});
+    if (!as_utf8) {
+        log_warning("%s:%d: this is read as Windows-1252, but looks like another code page; save "
+                    "the file as UTF-8",
+                    path, line);
+    }
+    free(as_utf8);
+}
+
 char *text_read_file(const char *path, size_t max_bytes, Error *error)
 {
     size_t size;
@@ -131,10 +162,12 @@ char *text_read_file(const char *path, size_t max_bytes, Error *error)
         return NULL;
     }
     char *text = text_decode(bytes, size, error);
-    free(bytes);
-    if (!text) {
+    if (text) {
+        warn_of_code_page(path, bytes, size);
+    } else {
         error_locate(error, (Source){path, 1});
     }
+    free(bytes);
     return text;
 }
 

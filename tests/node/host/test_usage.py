@@ -35,6 +35,16 @@ def test_a_config_as_people_save_it_reads_like_a_clean_one(tmp_path, saved):
     assert check(tmp_path, saved).stdout == clean
 
 
+@pytest.mark.parametrize("name, encoding, warned", [
+    ("Колонна", "cp1251", True), ("展厅北", "gbk", True), ("기둥", "cp949", True),
+    ("Колонна", "utf-8", False), ("Колонна", "utf-16", False),
+    ("«Ação» jäääär", "cp1252", False),
+])
+def test_another_code_page_is_not_misread_in_silence(tmp_path, name, encoding, warned):
+    said = check(tmp_path, f"[node]\nname = {name}\n".encode(encoding)).stderr
+    assert bool(re.search(r"node.ini:2: .*save the file as UTF-8", said)) == warned
+
+
 @pytest.mark.parametrize("content, complaint", [
     ("\nceilling = -6", r"node.ini:2: unknown key 'ceilling'.*'ceiling'"),
     ("ceiling = 3 dB", r"node.ini:1: .*-60 to 0 dB"),
