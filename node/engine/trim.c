@@ -16,6 +16,7 @@ static const double MAX_GAIN_DB = 60;
 static const double FIRST_GAIN_DB = -12; /* too low for a +10 dB loop to ring */
 static const double CLOSED_DB = -80;
 static const double IDLE_INPUT_DB = -70; /* what the agent hears at most while there is no path */
+static const double NO_SIGNAL_POWER = 1e-15; /* under a 24-bit converter's last bit */
 static const double RISE_DB_PER_S = 60, FALL_DB_PER_S = 400;
 
 static const double LOUDEST_PROBE_DB = -42, FAINTEST_PROBE_DB = -72; /* dBFS, RMS */
@@ -210,6 +211,11 @@ static void tick(Trim *trim)
     double power = block_energy(trim->heard, SURVEY_TICK) / SURVEY_TICK;
     trim->heard_power += (power - trim->heard_power) * tick_s / 0.2;
 
+    /* Faint frames count for most, so one that began before the microphone was connected would
+     * outweigh all that follow. */
+    if (trim->phase == WAITING && power < NO_SIGNAL_POWER) {
+        survey_restart(trim->survey);
+    }
     if (trim->phase == MEASURING) {
         survey_tick(trim->fine_survey);
     }

@@ -139,13 +139,19 @@ TEST(an_unplugged_speaker_stays_quiet_and_recovers)
     }
 }
 
+/* A frame that holds only the first few samples is faint, and must not count for more. */
 TEST(a_microphone_that_wakes_from_digital_silence_is_measured_at_once)
 {
-    build_room(5, 0);
-    static float silence[2 * RATE], speaker[2 * RATE];
-    engine_process(room.engine, (EngineBlock){(const float *[]){silence}, (float *[]){speaker},
-                                              .count = 2 * RATE});
-    play(8, 0); /* measuring and rising take 6 s; a whole round of waiting, 12 more */
+    enum { FRAME = 8192 };
+    static float silence[3 * FRAME], speaker[3 * FRAME];
+    for (size_t asleep = 2 * FRAME; asleep < 3 * FRAME; asleep += FRAME / 8) {
+        build_room(5, 0);
+        engine_process(room.engine, (EngineBlock){(const float *[]){silence}, (float *[]){speaker},
+                                                  .count = asleep});
+        play(1.5, 0);
+        assert_between(engine_status(room.engine).input_gain_db, -81, -79); /* it is measuring */
+    }
+    play(5, 0);
     assert_at_working_point(0, 3);
 }
 
