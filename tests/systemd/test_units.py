@@ -11,13 +11,19 @@ FOLDER = ROOT / "systemd"
 UNITS = sorted(path.name for path in FOLDER.glob("*.service"))
 
 
+def analyze(*words):
+    """It wants /run/systemd, which a user cannot make where systemd has not booted."""
+    script = 'mount -t tmpfs tmpfs /run && exec systemd-analyze "$@"'
+    return subprocess.run(["unshare", "-rm", "sh", "-c", script, "sh", *words],
+                          capture_output=True, text=True)
+
+
 def verify(folder, name, text):
     for unit in UNITS:
         content = text if unit == name else (FOLDER / unit).read_text()
         (folder / unit).write_text(content.replace("=shoal-node -", f"={BUILD}/bin/shoal-node -")
                                    .replace("=shoal-coordinator -", "=true -"))
-    return subprocess.run(["systemd-analyze", "verify", "--man=no", "--recursive-errors=no",
-                           folder / name], capture_output=True, text=True)
+    return analyze("verify", "--man=no", "--recursive-errors=no", folder / name)
 
 
 @pytest.mark.parametrize("name", UNITS)
@@ -28,13 +34,13 @@ def test_systemd_accepts_every_line(tmp_path, name):
 
 def test_a_misspelt_key_would_be_caught(tmp_path):
     text = (FOLDER / "shoal-node.service").read_text().replace("WatchdogSec", "WatchDogSec")
-    assert verify(tmp_path, "shoal-node.service", text).returncode != 0
+    result = verify(tmp_path, "shoal-node.service", text)
+    assert result.returncode != 0 and "WatchDogSec" in result.stderr
 
 
 @pytest.mark.parametrize("name", UNITS)
 def test_exposure_is_low(name):
-    report = subprocess.check_output(["systemd-analyze", "security", "--offline=true",
-                                      FOLDER / name], text=True)
+    report = analyze("security", "--offline=true", FOLDER / name).stdout
     exposure = float(re.search(r"Overall exposure level for \S+ ([\d.]+)", report)[1])
     assert exposure <= (3.0 if name == "shoal-node.service" else 2.0)
 
