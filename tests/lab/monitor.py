@@ -53,6 +53,9 @@ class Monitor:
     def states(self):
         return {node["name"]: node["state"] for node in self.nodes()}
 
+    def knows(self, node):
+        return any(node in (known["name"], known["id"]) for known in self.nodes())
+
     def records(self, node):
         """Every stored second of the node with this name or ID."""
         return json.loads(self.text(f"/api/records?node={quote(node)}"))
@@ -77,6 +80,8 @@ class Monitor:
         it has no double, and that each record is dated a second after the one before."""
         until = time.time()
         for node in nodes:
+            # Killed before its first commit, it has never heard of the node.
+            wait_until(lambda: self.knows(node), f"news of {node}")
             records = wait_until(lambda: whole_run(self.records(node), until),
                                  lambda: f"a whole log of {node}: {runs_of(self.records(node))}")
             sequences = [record["sequence"] for record in records]
