@@ -125,17 +125,21 @@ char *file_read(const char *path, size_t max_bytes, size_t *size, Error *error)
 }
 
 /* Western words have few accented letters in a row, but words in a Cyrillic, Greek or Asian code
- * page are made of nothing else. Returns the first line with such a word, or 0. */
+ * page are made of nothing else. An accented letter in UTF-8 tells of a file that mixes the two.
+ * Returns the first line with either, or 0. */
 static int line_in_another_code_page(const unsigned char *bytes, size_t size)
 {
-    enum { FIRST_SIGN = 0xa1, TELLING_RUN = 4 };
+    enum { FIRST_SIGN = 0xa1, TELLING_RUN = 4, UTF8_ACCENT = 0xc3 };
     int line = 1, run = 0;
-    for (size_t i = 0; i < size && run < TELLING_RUN; i++) {
-        bool repeated = i > 0 && bytes[i] == bytes[i - 1];
-        run = bytes[i] < FIRST_SIGN ? 0 : run + !repeated;
+    for (size_t i = 0; i < size; i++) {
+        unsigned char before = i > 0 ? bytes[i - 1] : 0;
+        run = bytes[i] < FIRST_SIGN ? 0 : run + (bytes[i] != before);
+        if (run == TELLING_RUN || (before == UTF8_ACCENT && (bytes[i] & 0xc0) == 0x80)) {
+            return line;
+        }
         line += bytes[i] == '\n';
     }
-    return run < TELLING_RUN ? 0 : line;
+    return 0;
 }
 
 /* It may be only a comment, so the file is still read. */

@@ -45,6 +45,10 @@ def test_another_code_page_is_not_misread_in_silence(tmp_path, name, encoding, w
     assert bool(re.search(r"node.ini:2: .*save the file as UTF-8", said)) == warned
 
 
+def test_utf8_with_a_stray_byte_is_not_misread_in_silence(tmp_path):
+    assert "node.ini:2: " in check(tmp_path, CLEAN.encode() + b"; caf\xe9\n").stderr
+
+
 @pytest.mark.parametrize("content, complaint", [
     ("\nceilling = -6", r"node.ini:2: unknown key 'ceilling'.*'ceiling'"),
     ("ceiling = 3 dB", r"node.ini:1: .*-60 to 0 dB"),
