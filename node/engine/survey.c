@@ -103,7 +103,9 @@ void survey_push(Survey *survey, const float *probe, const float *microphone, si
 
 void survey_restart(Survey *survey)
 {
-    memset(survey->sums, 0, survey->edges[SURVEY_BANDS] * sizeof *survey->sums);
+    if (survey->frames > 0) {
+        memset(survey->sums, 0, survey->edges[SURVEY_BANDS] * sizeof *survey->sums);
+    }
     survey->frames = survey->tick = 0;
     survey->probe.bins = NULL;
 }
