@@ -7,6 +7,7 @@
 #pragma once
 
 #include "node/engine/config.h"
+#include "node/engine/faults.h"
 
 typedef struct Engine Engine;
 
@@ -35,6 +36,7 @@ typedef struct {
     float loop_gain_db; /* speaker to microphone, at its peak; NaN while unknown */
     float limiter_db;   /* the deepest gain reduction, 0 or more */
     LoopState loop;
+    SoundFaults faults;
     bool faded_out;
     uint64_t limited_samples; /* while the limiter turned the sound down */
     uint64_t clipped_samples; /* at full scale in a microphone */

@@ -8,6 +8,7 @@
 #include "node/dsp/random.h"
 #include "node/rehearsal/acoustics/loop_gain.h"
 #include "node/rehearsal/channels.h"
+#include "node/rehearsal/equipment/equipment.h"
 #include "node/rehearsal/visitor.h"
 #include "node/rehearsal/walker.h"
 
@@ -31,6 +32,7 @@ typedef struct {
 typedef struct {
     Span sources, receivers; /* in its space */
     Loudspeaker speakers[AGENT_MAX_CHANNELS];
+    Equipment *equipment;
     double own_peak;
     float microphone_gain, noise_gain;
     Random noise;
@@ -96,6 +98,10 @@ static void set_up_station(Venue *venue, size_t index)
     for (size_t i = 0; i < station->sources.count; i++) {
         station->speakers[i] = loudspeaker_make(node->loudspeaker, scene->rate);
     }
+    station->equipment = equipment_new(
+        &node->equipment,
+        (EquipmentFormat){station->receivers.count, station->sources.count, venue->block,
+                          scene->rate, scene_seed(scene, SEED_EQUIPMENT, index)});
     station->noise = (Random){scene_seed(scene, SEED_NOISE, index)};
     station->noise_gain = (float)db_to_gain(scene->rooms[node->place.room].noise);
     if (node->place.walks) {
@@ -218,6 +224,9 @@ void venue_free(Venue *venue)
     for (size_t i = 0; i < venue->scene->visitor_count; i++) {
         free(venue->visitors[i].sound.samples);
     }
+    for (size_t i = 0; i < venue->scene->node_count; i++) {
+        equipment_free(venue->stations[i].equipment);
+    }
     free(venue->spaces);
     free(venue->played);
     free(venue->visiting);
@@ -230,14 +239,14 @@ static void drive_speakers(void *context, size_t node)
 {
     Venue *venue = context;
     Station *station = &venue->stations[node];
+    size_t first = venue->scene->nodes[node].first_speaker;
+    equipment_play(station->equipment, &venue->speakers[first], &venue->played[first]);
     for (size_t i = 0; i < station->sources.count; i++) {
-        size_t channel = venue->scene->nodes[node].first_speaker + i;
-        loudspeaker_process(&station->speakers[i], venue->speakers[channel], venue->played[channel],
-                            venue->block);
+        float *played = venue->played[first + i];
+        loudspeaker_process(&station->speakers[i], played, played, venue->block);
     }
 }
 
-/* A sound card's input clips at full scale. */
 static void pick_up(void *context, size_t node)
 {
     Venue *venue = context;
@@ -249,10 +258,12 @@ static void pick_up(void *context, size_t node)
         const float *heard = venue->heard[channel];
         float *out = venue->microphones[channel];
         for (size_t n = 0; n < venue->block; n++) {
-            out[n] = clampf(gain * heard[n] + noise_gain * random_noise(&noise), -1, 1);
+            out[n] = gain * heard[n] + noise_gain * random_noise(&noise);
         }
     }
     station->noise = noise;
+    equipment_pick_up(station->equipment,
+                      &venue->microphones[venue->scene->nodes[node].first_microphone]);
 }
 
 static void advance_people(Venue *venue, uint64_t now)

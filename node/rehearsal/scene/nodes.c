@@ -33,15 +33,6 @@ static const Param RIG_PARAMS[] = {
     CHANNEL_PARAMS(8),
 };
 
-static const Param LOUDSPEAKER_PARAMS[] = {
-    {"speaker_low_cut", offsetof(LoudspeakerConfig, low_cut_hz), PARAM_NUMBER, "Hz", PARAM_AUTO, 10,
-     2000, .may_be_auto = true},
-    {"speaker_high_cut", offsetof(LoudspeakerConfig, high_cut_hz), PARAM_NUMBER, "Hz", PARAM_AUTO,
-     1000, 96000, .may_be_auto = true},
-    {"speaker_clip", offsetof(LoudspeakerConfig, clip_db), PARAM_NUMBER, "dB", PARAM_AUTO, -60, 20,
-     .may_be_auto = true},
-};
-
 static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *error)
 {
     Rig *rig = &node->rig;
@@ -50,9 +41,7 @@ static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *
     if (!engine_config_read(&node->engine, settings, with_flags, error) ||
         !read_place(scene, settings, in_file, &node->place, error) ||
         !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Rig, RIG_PARAMS), rig, error) ||
-        !read_sections(settings, with_flags,
-                       (ParamTable)PARAM_TABLE(LoudspeakerConfig, LOUDSPEAKER_PARAMS),
-                       &node->loudspeaker, error)) {
+        !equipment_config_read(&node->equipment, &node->loudspeaker, settings, with_flags, error)) {
         return false;
     }
     if (settings_has(settings, ROOM_FLAGS, "loop_gain")) {

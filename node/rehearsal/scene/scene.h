@@ -4,8 +4,8 @@
 
 #include "node/engine/config.h"
 #include "node/link/config.h"
-#include "node/rehearsal/acoustics/loudspeaker.h"
 #include "node/rehearsal/acoustics/room.h"
+#include "node/rehearsal/equipment/config.h"
 #include "node/score/track.h"
 
 enum {
@@ -61,6 +61,7 @@ typedef struct {
     Rig rig;
     LinkConfig link;
     LoudspeakerConfig loudspeaker;
+    EquipmentConfig equipment;
     Spot speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
     size_t first_speaker, first_microphone; /* among those of all nodes */
 } SceneNode;
@@ -131,5 +132,5 @@ SHOAL_REALTIME static inline uint64_t scene_sample_at(const Scene *scene, double
 }
 
 /* A different stream of random numbers for each use of the scene's seed. */
-typedef enum { SEED_ENGINE, SEED_NOISE, SEED_LINK } SeedUse;
+typedef enum { SEED_ENGINE, SEED_NOISE, SEED_LINK, SEED_EQUIPMENT } SeedUse;
 uint64_t scene_seed(const Scene *scene, SeedUse use, size_t index);
