@@ -12,8 +12,8 @@
 
 /* A packet counts against its socket's send buffer until it has left. Those for a host that has
  * been unplugged wait seconds for ARP, and fill the buffer; a larger one takes privilege. So a
- * packet that finds it full leaves by a twin: a socket on the same port, made for that packet alone.
- * The kernel bounds what waits for each host. */
+ * packet that finds it full leaves by a twin: a socket on the same port, made for that packet
+ * alone. The kernel bounds what waits for each host. */
 
 typedef struct {
     _Alignas(struct cmsghdr) char bytes[CMSG_SPACE(sizeof(struct timespec)) +

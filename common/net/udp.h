@@ -6,7 +6,8 @@
 #include "common/net/address.h"
 
 /* The two ends of an exchange. A reply must leave from the address that was asked (RFC 1122,
- * 4.1.3.5), or NATs and firewalls drop it: keep the path that a packet came by, and send along it. */
+ * 4.1.3.5), or NATs and firewalls drop it: keep the path that a packet came by, and send along it.
+ */
 typedef struct {
     Address remote;
     Address local; /* its port is unused; all zeros lets the system choose */

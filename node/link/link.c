@@ -11,10 +11,10 @@
 #include "common/net/thread.h"
 #include "common/ring.h"
 #include "node/dsp/denormals.h"
-#include "node/link/directory.h"
 #include "node/link/exchange.h"
 #include "node/link/listen_in.h"
-#include "node/link/port.h"
+#include "node/link/peers/directory.h"
+#include "node/link/wire/port.h"
 
 static const double LEAD_S = 0.005;
 static const double PROMPT_LEAD_S = 0.001;

@@ -9,7 +9,7 @@
 #include "common/memory.h"
 #include "common/net/lookup.h"
 #include "common/net/udp.h"
-#include "node/link/encoder.h"
+#include "node/link/stream/encoder.h"
 
 struct ListenIn {
     int udp;

@@ -5,7 +5,7 @@
 
 #include "common/memory.h"
 #include "node/dsp/random.h"
-#include "node/link/mesh.h"
+#include "node/link/peers/mesh.h"
 
 static const double CALL_INTERVAL_S = 0.25;
 

@@ -6,7 +6,7 @@
  * and push after it. */
 #pragma once
 
-#include "node/link/mesh.h"
+#include "node/link/peers/mesh.h"
 
 typedef struct {
     const char *name;

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "node/dsp/level.h"
-#include "node/link/mesh.h"
+#include "node/link/peers/mesh.h"
 
 enum { RATE_HZ = 8000, BLOCK = 256, STEP_BYTES = 5, MAX_STEPS = 80, QUEUE = 32 };
 

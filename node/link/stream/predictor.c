@@ -1,4 +1,4 @@
-#include "node/link/predictor.h"
+#include "node/link/stream/predictor.h"
 
 #include <string.h>
 

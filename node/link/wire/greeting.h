@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/net/report.h"
-#include "node/link/cipher.h"
+#include "node/link/wire/cipher.h"
 
 enum {
     GREETING_ANSWER = 1,  /* to a greeting that proved nothing; it is never answered in turn */

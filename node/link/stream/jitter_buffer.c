@@ -1,4 +1,4 @@
-#include "node/link/jitter_buffer.h"
+#include "node/link/stream/jitter_buffer.h"
 
 #include <stdlib.h>
 #include <string.h>

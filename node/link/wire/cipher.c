@@ -1,4 +1,4 @@
-#include "node/link/cipher.h"
+#include "node/link/wire/cipher.h"
 
 #include <pthread.h>
 #include <sodium.h>
@@ -7,7 +7,7 @@
 
 #include "common/log.h"
 #include "common/memory.h"
-#include "node/link/wire.h"
+#include "node/link/wire/big_endian.h"
 
 enum { REPLAY_WINDOW = 1024 };
 

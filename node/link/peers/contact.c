@@ -1,4 +1,4 @@
-#include "node/link/contact.h"
+#include "node/link/peers/contact.h"
 
 #include <sodium.h>
 #include <stdlib.h>

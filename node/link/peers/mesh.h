@@ -5,7 +5,7 @@
  * `now_s` is any steady clock. `audio_s` counts this node's own samples, as in receiver.h. */
 #pragma once
 
-#include "node/link/contact.h"
+#include "node/link/peers/contact.h"
 
 typedef void MeshSend(void *context, const Address *to, const RtpPacket *packet);
 

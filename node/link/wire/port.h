@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/net/address.h"
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 typedef struct {
     int ipv4, ipv6; /* one socket may serve both; -1 for none */

@@ -7,7 +7,7 @@
  * been asked for when it came. Not for the audio thread; one thread at a time may use it. */
 #pragma once
 
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 enum { RECEIVER_MAX_BLOCK = 256 };
 

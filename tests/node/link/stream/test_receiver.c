@@ -1,4 +1,4 @@
-#include "node/link/receiver.h"
+#include "node/link/stream/receiver.h"
 #include "tests/support/check.h"
 
 TEST(a_stream_plays_unbroken_across_the_wraps_of_its_timestamp)

@@ -1,6 +1,6 @@
 #include "node/dsp/level.h"
 #include "node/dsp/random.h"
-#include "node/link/resampler.h"
+#include "node/link/stream/resampler.h"
 #include "tests/support/check.h"
 
 static const double RATES_HZ[] = {8000, 22050, 32000, 44100, 48000, 88200, 96000, 192000};

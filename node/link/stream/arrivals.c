@@ -1,4 +1,4 @@
-#include "node/link/arrivals.h"
+#include "node/link/stream/arrivals.h"
 
 #include <math.h>
 

@@ -6,7 +6,7 @@
  * moves only in steps, so on a steady path the delay stands still. Times are in seconds. */
 #pragma once
 
-#include "node/link/arrivals.h"
+#include "node/link/stream/arrivals.h"
 
 typedef struct {
     double fixed_s;  /* the target that the installer chose, or NaN to follow the jitter */

@@ -2,7 +2,7 @@
  * thread; one thread at a time may use it. */
 #pragma once
 
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 typedef struct Encoder Encoder;
 

@@ -1,9 +1,9 @@
-#include "node/link/greeting.h"
+#include "node/link/wire/greeting.h"
 
 #include <sodium.h>
 #include <string.h>
 
-#include "node/link/wire.h"
+#include "node/link/wire/big_endian.h"
 
 enum {
     RTCP_VERSION_2 = 0x80,

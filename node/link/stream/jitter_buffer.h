@@ -2,7 +2,7 @@
  * fixed: a frame takes the place of the one a whole buffer before it. One thread at a time. */
 #pragma once
 
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 /* How much sound it holds: the longest `buffer` that may be set, and room for jitter on top. */
 #define JITTER_BUFFER_S 1.5

@@ -1,4 +1,4 @@
-#include "node/link/directory.h"
+#include "node/link/peers/directory.h"
 
 #include <stdlib.h>
 

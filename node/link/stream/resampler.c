@@ -1,4 +1,4 @@
-#include "node/link/resampler.h"
+#include "node/link/stream/resampler.h"
 
 #include <math.h>
 #include <soxr.h>

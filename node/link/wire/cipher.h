@@ -5,7 +5,7 @@
 
 #include "common/net/identity.h"
 #include "common/net/key.h"
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 /* What makes a stream's key its own. The listener's part shuts out recordings, and the sender's
  * means that no keystream is used twice, whatever it is asked. */

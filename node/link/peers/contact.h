@@ -4,8 +4,8 @@
 #pragma once
 
 #include "common/net/address.h"
-#include "node/link/greeting.h"
-#include "node/link/receiver.h"
+#include "node/link/stream/receiver.h"
+#include "node/link/wire/greeting.h"
 
 /* What all of a node's contacts share. */
 typedef struct {

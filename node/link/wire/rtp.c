@@ -1,9 +1,9 @@
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 #include <string.h>
 
 #include "common/net/identity.h"
-#include "node/link/wire.h"
+#include "node/link/wire/big_endian.h"
 
 enum {
     RTP_VERSION_2 = 0x80, /* with no padding, extension or contributing source */

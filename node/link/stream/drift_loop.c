@@ -1,4 +1,4 @@
-#include "node/link/drift_loop.h"
+#include "node/link/stream/drift_loop.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "node/link/mesh.h"
+#include "node/link/peers/mesh.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "node/dsp/level.h"
-#include "node/link/encoder.h"
+#include "node/link/stream/encoder.h"
 
 /* A challenge is good for two of its periods. A contact is remembered for longer than that, so a
  * recorded greeting fails either by its echo or by its serial. */

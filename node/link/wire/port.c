@@ -1,4 +1,4 @@
-#include "node/link/port.h"
+#include "node/link/wire/port.h"
 
 #include <string.h>
 #include <sys/socket.h>

@@ -1,12 +1,12 @@
-#include "node/link/encoder.h"
+#include "node/link/stream/encoder.h"
 
 #include <opus.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "node/link/resampler.h"
-#include "node/link/wire.h"
+#include "node/link/stream/resampler.h"
+#include "node/link/wire/big_endian.h"
 
 enum {
     HISTORY = 1 + LINK_MAX_REDUNDANCY,

@@ -1,13 +1,13 @@
-#include "node/link/receiver.h"
+#include "node/link/stream/receiver.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "node/link/decoder.h"
-#include "node/link/drift_loop.h"
-#include "node/link/jitter_buffer.h"
-#include "node/link/resampler.h"
+#include "node/link/stream/decoder.h"
+#include "node/link/stream/drift_loop.h"
+#include "node/link/stream/jitter_buffer.h"
+#include "node/link/stream/resampler.h"
 
 static const double FADE_S = 0.25;
 static const double GIVE_UP_S = 0.25;    /* of made-up sound, which has faded away by then */

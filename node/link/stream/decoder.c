@@ -1,11 +1,11 @@
-#include "node/link/decoder.h"
+#include "node/link/stream/decoder.h"
 
 #include <opus.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "node/link/predictor.h"
-#include "node/link/wire.h"
+#include "node/link/stream/predictor.h"
+#include "node/link/wire/big_endian.h"
 
 static const double HOLD_S = 0.04; /* of made-up sound at its full level */
 static const double FADE_OUT_S = 0.1;

@@ -2,7 +2,7 @@
  * if it lasts. Not for the audio thread; one thread at a time may use it. */
 #pragma once
 
-#include "node/link/rtp.h"
+#include "node/link/wire/rtp.h"
 
 typedef struct Decoder Decoder;
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "node/link/link.h"
-#include "node/link/mesh.h"
+#include "node/link/peers/mesh.h"
 
 typedef struct Directory Directory;
 
