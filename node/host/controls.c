@@ -3,7 +3,7 @@
 #include "common/clock.h"
 #include "node/patch/patch.h"
 
-enum { BEACON_S = 5 };
+enum { PIPS_S = 5 };
 
 void controls_start_score(Node *node)
 {
@@ -16,10 +16,10 @@ void controls_start_score(Node *node)
 
 void controls_identify(Node *node)
 {
-    unsigned seconds = BEACON_S + (node_is_resting(node) ? (unsigned)node->config->engine.fade : 0);
-    node->beacon_start_s = clock_monotonic_s();
-    node->beacon_end_s = node->beacon_start_s + seconds;
-    player_sound_beacon(node->player, seconds);
+    unsigned seconds = PIPS_S + (node_is_resting(node) ? (unsigned)node->config->engine.fade : 0);
+    node->pips_start_s = clock_monotonic_s();
+    node->pips_end_s = node->pips_start_s + seconds;
+    player_sound_pips(node->player, seconds);
     report_event(node->telemetry, SEVERITY_INFO, "identify", "identifying itself by sound");
 }
 

@@ -19,16 +19,17 @@ static const double CLOSE_PATIENCE_S = 2;
 /* Lost periods make the sound lag the clock that the other walkers follow. */
 static const double SCORE_TOLERANCE_S = 0.25;
 
-/* The beacon leaves through the engine, so a resting node wakes for it. */
+/* The pips leave through the engine, so a resting node wakes for them. */
 static Wish current_wish(const Node *node)
 {
     double now_s = clock_monotonic_s();
-    bool beacon = now_s < node->beacon_end_s;
-    bool woken = beacon && schedule_score_state(&node->schedule) != SCORE_PLAYING;
+    bool identifying = now_s < node->pips_end_s;
+    bool woken = identifying && schedule_score_state(&node->schedule) != SCORE_PLAYING;
     return (Wish){
-        .audible = !node_is_leaving(node) && (beacon || node->schedule.opening != OPENING_CLOSED),
+        .audible =
+            !node_is_leaving(node) && (identifying || node->schedule.opening != OPENING_CLOSED),
         .ceiling_db = schedule_ceiling_db(&node->schedule),
-        .score_s = woken ? now_s - node->beacon_start_s : schedule_score_s(&node->schedule),
+        .score_s = woken ? now_s - node->pips_start_s : schedule_score_s(&node->schedule),
     };
 }
 
@@ -67,7 +68,7 @@ static void on_progress(Node *node, const Progress *progress)
     }
     watchdog_feed(&node->watchdog);
     report_sound(node->telemetry, progress, node_is_resting(node), node->jack.xruns);
-    if (progress->voice->stream.id == node->jack.stream.id) {
+    if (progress->piece->stream.id == node->jack.stream.id) {
         if (node->heard_stream_id != node->jack.stream.id) {
             announce_stream(node, node->jack.stream);
         }

@@ -61,7 +61,7 @@ void report_sound(Telemetry *telemetry, const Progress *progress, bool resting, 
 {
     TelemetrySample sample = {
         .engine = progress->engine,
-        .readings = progress->voice->config->engine.agent->readings,
+        .readings = progress->piece->config->engine.agent->readings,
         .values = progress->readings,
         .resting = resting,
         .xruns = xruns,

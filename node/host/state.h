@@ -30,7 +30,7 @@ typedef struct {
     NodeConfig *next;
     double leaving_s; /* when that fade began */
 
-    double beacon_start_s, beacon_end_s;
+    double pips_start_s, pips_end_s;
     double next_second_s;
     NodeState state; /* as last announced */
 } Node;

@@ -132,24 +132,39 @@ static void publish(Connection *connection, ConnectionStatus status)
     pthread_mutex_unlock(&connection->status_lock);
 }
 
-static void complain_once(Connection *connection, const Error *error)
+static void complain_once(Connection *connection, const char *text)
 {
-    if (!connection->wiring->probe && strcmp(error->message, connection->complaint.message) != 0) {
-        connection->complaint = *error;
-        log_warning("%s", error->message);
+    if (!connection->wiring->probe && *text && strcmp(text, connection->complaint.message) != 0) {
+        error_set(&connection->complaint, "%s", text);
+        log_warning("%s", text);
     }
+}
+
+const char *connection_server_name(void)
+{
+    const char *name = getenv("JACK_DEFAULT_SERVER");
+    return name ? name : "default";
+}
+
+/* JACK names a client's socket as it names the server's, so a namesake would remove that. And it
+ * has a client of its own called "freewheel". */
+static bool is_reserved(const char *name)
+{
+    return strcmp(name, connection_server_name()) == 0 || strcmp(name, "freewheel") == 0;
 }
 
 static bool open_client(Connection *connection, Error *error)
 {
-    const char *name = connection->wiring->name;
+    const Wiring *wiring = connection->wiring;
+    char name[NAME_SIZE];
+    snprintf(name, sizeof name, "%s%s", is_reserved(wiring->name) ? "shoal-" : "", wiring->name);
     jack_status_t status = 0;
     /* Asking for the exact name would hide why it failed. */
     connection->client = jack_client_open(name, JackNoStartServer, &status);
     if (!connection->client) {
         return error_set(error, "waiting for JACK");
     }
-    if (!connection->wiring->probe && strcmp(jack_get_client_name(connection->client), name) != 0) {
+    if (!wiring->probe && strcmp(jack_get_client_name(connection->client), name) != 0) {
         return error_set(error, "JACK has another client named '%s'; waiting for it to leave",
                          name);
     }
@@ -198,20 +213,20 @@ static void ask_server(Connection *connection)
 static void follow_server(Connection *connection)
 {
     static atomic_uint last_stream_id;
-    AudioStream stream = {0};
+    jack_client_t *client = connection->client;
+    ConnectionStatus status = {0};
     while (!connection->server_gone && !connection->closing) {
-        Error error;
-        if (atomic_exchange(&connection->ports_changed, false) &&
-            !wiring_connect(connection->wiring, connection->client, &connection->ports, &error) &&
-            !connection->server_gone) {
-            complain_once(connection, &error);
+        if (atomic_exchange(&connection->ports_changed, false)) {
+            status.wiring = wiring_connect(connection->wiring, client, &connection->ports);
+            complain_once(connection, connection->server_gone ? "" : status.wiring.missing);
         }
-        if (stream.rate_hz != connection->jack_rate_hz) {
-            stream = (AudioStream){++last_stream_id, connection->jack_rate_hz};
+        if (status.stream.rate_hz != connection->jack_rate_hz) {
+            status.stream = (AudioStream){++last_stream_id, connection->jack_rate_hz};
         }
-        publish(connection, (ConnectionStatus){.stream = stream,
-                                               .period = jack_get_buffer_size(connection->client),
-                                               .priority = audio_priority(connection->client)});
+        status.period = jack_get_buffer_size(client);
+        status.priority = audio_priority(client);
+        status.load_percent = jack_cpu_load(client);
+        publish(connection, status);
         if (connection->wiring->probe) {
             ask_server(connection);
         }
@@ -229,7 +244,7 @@ static void *keep_connected(void *context)
             connection->complaint = (Error){0};
             follow_server(connection);
         } else {
-            complain_once(connection, &error);
+            complain_once(connection, error.message);
         }
         publish(connection, (ConnectionStatus){.refused = !active});
         if (connection->client) {

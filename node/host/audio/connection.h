@@ -13,13 +13,18 @@ typedef void CycleHandler(void *context, const Cycle *cycle);
 
 typedef struct {
     AudioStream stream;
-    unsigned period;  /* samples */
-    unsigned xruns;   /* since the connection was made */
-    unsigned answers; /* a probe keeps asking the server; how often it has answered */
-    int priority;     /* the audio thread's real-time priority; 0 if it has none */
+    unsigned period;    /* samples */
+    unsigned xruns;     /* since the connection was made */
+    unsigned answers;   /* a probe keeps asking the server; how often it has answered */
+    int priority;       /* the audio thread's real-time priority; 0 if it has none */
+    float load_percent; /* JACK's own figure: the share of a period that all its clients take */
+    WiringStatus wiring;
     bool freewheeling;
     bool refused; /* the last attempt was answered at once: no server, or the name is taken */
 } ConnectionStatus;
+
+/* The JACK server that this process joins or starts. */
+const char *connection_server_name(void);
 
 /* The wiring must outlive the connection. */
 Connection *connection_new(const Wiring *wiring, CycleHandler *handler, void *context);

@@ -11,18 +11,18 @@ enum { COMMAND_CAPACITY = 256, REPORT_CAPACITY = 256 };
 /* The link feeds the audio thread, so it should outrank all but that. */
 enum { LINK_PRIORITY_BELOW_JACK = 5 };
 
-static const double BEACON_BELOW_CEILING_DB = 3;
+static const double PIPS_BELOW_CEILING_DB = 3;
 
 struct Player {
     Process process;
     NodeConfig *config;
     Knobs knobs;
 
-    Voice *lent[MAX_VOICES]; /* to the audio thread; the latest is last */
+    Piece *lent[MAX_PIECES]; /* to the audio thread; the latest is last */
     size_t lent_count;
     unsigned stream_id; /* that the config has been started on, or has failed on; 0 for none */
-    Voice *playing;     /* the voice that commands reach, if it is this config's; or NULL */
-    Wish told;          /* what that voice knows */
+    Piece *playing;     /* the piece that commands reach, if it is this config's; or NULL */
+    Wish told;          /* what that piece knows */
 
     Link *link;
     unsigned link_rate_hz;
@@ -42,14 +42,14 @@ void player_clear(Player *player)
 {
     Process *process = &player->process;
     for (Command command; ring_read(process->commands, &command, 1);) {
-        /* A voice that was never taken is among those lent. */
+        /* A piece that was never taken is among those lent. */
     }
     for (Report report; ring_read(process->reports, &report, 1);) {
         /* So is one that was retired. */
     }
-    process->voice = process->outgoing = player->playing = NULL;
+    process->piece = process->outgoing = player->playing = NULL;
     while (player->lent_count > 0) {
-        voice_free(player->lent[--player->lent_count]);
+        piece_free(player->lent[--player->lent_count]);
     }
     link_stop(player->link);
     player->link = NULL;
@@ -92,7 +92,7 @@ static bool tell(Player *player, Command command)
     return ring_write(player->process.commands, &command, 1);
 }
 
-/* A cross-fade must end before the next begins. After a break every old voice must be back first,
+/* A cross-fade must end before the next begins. After a break every old piece must be back first,
  * so that none is using the link. */
 static bool can_start(const Player *player, AudioStream stream)
 {
@@ -100,7 +100,7 @@ static bool can_start(const Player *player, AudioStream stream)
     for (size_t i = 0; i < player->lent_count; i++) {
         all_current &= player->lent[i]->stream.id == stream.id;
     }
-    return all_current && player->lent_count < MAX_VOICES &&
+    return all_current && player->lent_count < MAX_PIECES &&
            ring_writable(player->process.commands) > 0;
 }
 
@@ -126,20 +126,20 @@ static bool start_link(Player *player, ConnectionStatus jack, Error *error)
     return player->link || error_append(error, "; playing without shared sound");
 }
 
-static bool start_voice(Player *player, AudioStream stream, Wish wish, Error *error)
+static bool start_piece(Player *player, AudioStream stream, Wish wish, Error *error)
 {
-    Voice *voice = voice_new(player->config, stream, player->link, error);
-    if (!voice) {
+    Piece *piece = piece_new(player->config, stream, player->link, error);
+    if (!piece) {
         return false;
     }
-    knobs_apply(&player->knobs, voice->engine);
-    engine_set_ceiling(voice->engine, wish.ceiling_db);
-    voice_seek(voice, wish.score_s);
-    voice_fade(voice, wish.audible);
-    tell(player, (Command){COMMAND_PLAY, .voice = voice});
-    player->playing = player->lent[player->lent_count++] = voice;
+    knobs_apply(&player->knobs, piece->engine);
+    engine_set_ceiling(piece->engine, wish.ceiling_db);
+    piece_seek(piece, wish.score_s);
+    piece_fade(piece, wish.audible);
+    tell(player, (Command){COMMAND_PLAY, .piece = piece});
+    player->playing = player->lent[player->lent_count++] = piece;
     player->told = wish;
-    player->told.ceiling_db = NAN; /* an outgoing voice needs to hear it too */
+    player->told.ceiling_db = NAN; /* an outgoing piece needs to hear it too */
     return true;
 }
 
@@ -167,7 +167,7 @@ bool player_update(Player *player, ConnectionStatus jack, Wish wish, Error *erro
     if (jack.stream.id && jack.stream.id != player->stream_id && can_start(player, jack.stream)) {
         player->stream_id = jack.stream.id;
         ok = start_link(player, jack, error);
-        ok &= start_voice(player, jack.stream, wish, error);
+        ok &= start_piece(player, jack.stream, wish, error);
     }
     if (player->lent_count > 0) {
         pass_on(player, wish);
@@ -175,17 +175,17 @@ bool player_update(Player *player, ConnectionStatus jack, Wish wish, Error *erro
     return ok;
 }
 
-static void take_back(Player *player, Voice *voice)
+static void take_back(Player *player, Piece *piece)
 {
-    if (voice == player->lent[0]) {
+    if (piece == player->lent[0]) {
         player->lent[0] = player->lent[1];
     }
     player->lent_count--;
-    if (voice == player->playing) {
+    if (piece == player->playing) {
         player->playing = NULL;
         player->stream_id = 0;
     }
-    voice_free(voice);
+    piece_free(piece);
 }
 
 bool player_next_report(Player *player, Report *report)
@@ -211,12 +211,12 @@ void player_seek(Player *player, double elapsed_s)
     }
 }
 
-void player_sound_beacon(Player *player, unsigned seconds)
+void player_sound_pips(Player *player, unsigned seconds)
 {
     if (player->playing) {
-        double level_db = player->config->engine.ceiling - BEACON_BELOW_CEILING_DB;
-        Beacon beacon =
-            beacon_start(player->playing->stream.rate_hz, (float)db_to_gain(level_db), seconds);
-        tell(player, (Command){COMMAND_BEACON, .beacon = beacon});
+        double level_db = player->config->engine.ceiling - PIPS_BELOW_CEILING_DB;
+        Pips pips =
+            pips_start(player->playing->stream.rate_hz, (float)db_to_gain(level_db), seconds);
+        tell(player, (Command){COMMAND_PIPS, .pips = pips});
     }
 }

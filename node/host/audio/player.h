@@ -1,5 +1,5 @@
 /* The main thread's end of the audio thread. It is told what is wanted, and brings that about as
- * JACK allows: it makes a voice for each stream and each config, and frees those that come back.
+ * JACK allows: it makes a piece for each stream and each config, and frees those that come back.
  * Nothing here waits for the audio thread, which may be absent or stuck. Main thread only. */
 #pragma once
 
@@ -11,7 +11,7 @@ typedef struct Player Player;
 typedef struct {
     bool audible;
     double ceiling_db;
-    double score_s; /* where a new voice joins the score */
+    double score_s; /* where a new piece joins the score */
 } Wish;
 
 Player *player_new(NodeConfig *config);
@@ -22,7 +22,7 @@ void player_free(Player *player);
 /* The context for process_cycle(). */
 Process *player_process(Player *player);
 
-/* Forgets its voices and its link. Only once the connection has closed. */
+/* Forgets its pieces and its link. Only once the connection has closed. */
 void player_clear(Player *player);
 
 /* Cross-fades to another config. Clear the player first unless config_same_connections(). */
@@ -31,7 +31,7 @@ void player_load(Player *player, NodeConfig *config);
 /* Call it often. False when something could not be started: the error is given once. */
 bool player_update(Player *player, ConnectionStatus jack, Wish wish, Error *error);
 
-/* Takes the next REPORT_PROGRESS or REPORT_MIDI. A progress's voice is valid until the next call.
+/* Takes the next REPORT_PROGRESS or REPORT_MIDI. A progress's piece is valid until the next call.
  */
 bool player_next_report(Player *player, Report *report);
 
@@ -40,7 +40,7 @@ void player_set(Player *player, const Param *param, double value);
 
 /* These two are dropped while nothing plays. */
 void player_seek(Player *player, double elapsed_s);
-void player_sound_beacon(Player *player, unsigned seconds);
+void player_sound_pips(Player *player, unsigned seconds);
 
 /* NULL while there is none. */
 Link *player_link(const Player *player);

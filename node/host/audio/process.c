@@ -6,62 +6,62 @@
 
 enum { REPORTS_PER_SECOND = 10 };
 
-/* News may be dropped when the main thread lags. The room that it leaves is for retired voices. */
+/* News may be dropped when the main thread lags. The room that it leaves is for retired pieces. */
 SHOAL_REALTIME static void report_news(Process *process, const Report *report)
 {
-    if (ring_writable(process->reports) > MAX_VOICES) {
+    if (ring_writable(process->reports) > MAX_PIECES) {
         ring_write(process->reports, report, 1);
     }
 }
 
-SHOAL_REALTIME static void retire(Process *process, Voice **voice)
+SHOAL_REALTIME static void retire(Process *process, Piece **piece)
 {
-    if (*voice) {
-        ring_write(process->reports, &(Report){REPORT_RETIRED, .retired = *voice}, 1);
-        *voice = NULL;
+    if (*piece) {
+        ring_write(process->reports, &(Report){REPORT_RETIRED, .retired = *piece}, 1);
+        *piece = NULL;
     }
 }
 
-SHOAL_REALTIME static void play(Process *process, Voice *voice)
+SHOAL_REALTIME static void play(Process *process, Piece *piece)
 {
-    process->outgoing = process->voice;
-    process->voice = voice;
+    process->outgoing = process->piece;
+    process->piece = piece;
     process->unreported = 0; /* its meters read silence until they have had their first turn */
     process->crossed = 0;
-    process->crossing_length = (size_t)(voice->config->engine.fade * voice->stream.rate_hz);
+    process->crossing_length = (size_t)(piece->config->engine.fade * piece->stream.rate_hz);
     if (process->outgoing) {
-        engine_inherit_level(voice->engine, process->outgoing->engine);
+        engine_inherit_level(piece->engine, process->outgoing->engine);
     }
 }
 
 SHOAL_REALTIME static void obey(Process *process, const Command *command)
 {
-    Voice *voice = process->voice;
-    Voice *outgoing = process->outgoing;
+    Piece *piece = process->piece;
+    Piece *outgoing = process->outgoing;
     switch (command->kind) {
     case COMMAND_PLAY:
-        play(process, command->voice);
+        play(process, command->piece);
         break;
     case COMMAND_SET:
-        engine_set(voice->engine, command->set.param, command->set.value);
+        engine_set(piece->engine, command->set.param, command->set.value);
         break;
     case COMMAND_FADE:
-        voice_fade(voice, command->audible);
+        piece_fade(piece, command->audible);
         if (outgoing && !command->audible) {
-            voice_fade(outgoing, false);
+            piece_fade(outgoing, false);
         }
         break;
     case COMMAND_CEILING:
-        engine_set_ceiling(voice->engine, command->ceiling_db);
+        engine_set_ceiling(piece->engine, command->ceiling_db);
         if (outgoing) {
             engine_set_ceiling(outgoing->engine, command->ceiling_db);
         }
         break;
     case COMMAND_SEEK:
-        voice_seek(voice, command->elapsed_s);
+        piece_seek(piece, command->elapsed_s);
         break;
-    case COMMAND_BEACON:
-        process->beacon = command->beacon;
+    case COMMAND_PIPS:
+        process->pips = command->pips;
         break;
     }
 }
@@ -77,7 +77,7 @@ SHOAL_REALTIME static void cross_fade(const Process *process, const float *from,
     }
 }
 
-/* The outgoing voice goes first, since the speakers may overlap the microphones. */
+/* The outgoing piece goes first, since the speakers may overlap the microphones. */
 SHOAL_REALTIME static void render_both(Process *process, EngineBlock block, size_t outputs)
 {
     Sound *sound = &process->outgoing_sound;
@@ -85,9 +85,9 @@ SHOAL_REALTIME static void render_both(Process *process, EngineBlock block, size
     for (size_t i = 0; i < outputs; i++) {
         speakers[i] = sound->speakers[i];
     }
-    voice_process(process->outgoing, (EngineBlock){block.microphones, speakers, block.from_peers,
+    piece_process(process->outgoing, (EngineBlock){block.microphones, speakers, block.from_peers,
                                                    sound->to_peers, block.count});
-    voice_process(process->voice, block);
+    piece_process(process->piece, block);
 
     for (size_t i = 0; i < outputs; i++) {
         cross_fade(process, speakers[i], block.speakers[i], block.count);
@@ -109,41 +109,41 @@ SHOAL_REALTIME static void render(Process *process, const Cycle *cycle, size_t s
     for (size_t i = 0; i < cycle->outputs; i++) {
         speakers[i] = cycle->speakers[i] + start;
     }
-    Link *link = process->voice->link;
+    Link *link = process->piece->link;
     if (link) {
         link_pull(link, process->from_peers, count);
     } else {
         memset(process->from_peers, 0, count * sizeof(float));
     }
-    /* The beacon comes in as peers do, and so it too leaves through the safety stage. */
-    beacon_add(&process->beacon, process->from_peers, count);
+    /* The pips come in as peers do, and so they too leave through the safety stage. */
+    pips_add(&process->pips, process->from_peers, count);
 
     EngineBlock block = {microphones, speakers, process->from_peers, process->to_peers, count};
     if (process->outgoing) {
         render_both(process, block, cycle->outputs);
     } else {
-        voice_process(process->voice, block);
+        piece_process(process->piece, block);
     }
     if (link) {
         link_push(link, process->to_peers, speakers[0], count);
     }
 }
 
-SHOAL_REALTIME static bool is_faded_out(const Voice *voice)
+SHOAL_REALTIME static bool is_faded_out(const Piece *piece)
 {
-    return !voice || engine_status(voice->engine).faded_out;
+    return !piece || engine_status(piece->engine).faded_out;
 }
 
 SHOAL_REALTIME static void report_progress(Process *process, double now_s)
 {
     bool mostly_outgoing = process->outgoing && 2 * process->crossed < process->crossing_length;
-    const Voice *heard = mostly_outgoing ? process->outgoing : process->voice;
+    const Piece *heard = mostly_outgoing ? process->outgoing : process->piece;
     Report report = {
         REPORT_PROGRESS,
-        .progress = {.voice = heard,
+        .progress = {.piece = heard,
                      .engine = engine_status(heard->engine),
-                     .silent = is_faded_out(process->voice) && is_faded_out(process->outgoing),
-                     .score_s = voice_elapsed_s(process->voice),
+                     .silent = is_faded_out(process->piece) && is_faded_out(process->outgoing),
+                     .score_s = piece_elapsed_s(process->piece),
                      .monotonic_s = now_s,
                      .load =
                          process->effort.busy_s * heard->stream.rate_hz / process->effort.samples,
@@ -162,7 +162,7 @@ SHOAL_REALTIME static void keep_account(Process *process, size_t count, double b
     effort->busy_s += now_s - began_s;
     effort->worst_callback_s = fmax(effort->worst_callback_s, now_s - began_s);
 
-    size_t interval = process->voice->stream.rate_hz / REPORTS_PER_SECOND;
+    size_t interval = process->piece->stream.rate_hz / REPORTS_PER_SECOND;
     process->unreported += count;
     if (process->unreported >= interval) {
         process->unreported = min_size(process->unreported - interval, interval);
@@ -176,7 +176,7 @@ void process_cycle(void *context, const Cycle *cycle)
     double began_s = clock_monotonic_s();
 
     for (Command command; ring_read(process->commands, &command, 1);) {
-        if (process->voice || command.kind == COMMAND_PLAY) {
+        if (process->piece || command.kind == COMMAND_PLAY) {
             obey(process, &command);
         }
     }
@@ -184,11 +184,11 @@ void process_cycle(void *context, const Cycle *cycle)
         report_news(process, &(Report){REPORT_MIDI, .midi = cycle->midi[i]});
     }
 
-    /* A voice from before a break would come in at full level, and perhaps at another rate. */
-    if (!process->voice || process->voice->stream.id != cycle->stream_id) {
+    /* A piece from before a break would come in at full level, and perhaps at another rate. */
+    if (!process->piece || process->piece->stream.id != cycle->stream_id) {
         retire(process, &process->outgoing);
-        retire(process, &process->voice);
-        process->beacon = (Beacon){0};
+        retire(process, &process->piece);
+        process->pips = (Pips){0};
         for (size_t i = 0; i < cycle->outputs; i++) {
             memset(cycle->speakers[i], 0, cycle->count * sizeof(float));
         }

@@ -5,26 +5,26 @@
 #pragma once
 
 #include "common/ring.h"
-#include "node/host/audio/beacon.h"
-#include "node/host/audio/voice.h"
+#include "node/host/audio/piece.h"
+#include "node/host/audio/pips.h"
 
 /* The audio thread is never given more: the one that plays, and the one that it replaces. */
-enum { MAX_VOICES = 2 };
+enum { MAX_PIECES = 2 };
 
-/* Each concerns the voice of the latest COMMAND_PLAY. */
+/* Each concerns the piece of the latest COMMAND_PLAY. */
 typedef enum {
     COMMAND_PLAY,
     COMMAND_SET,
     COMMAND_FADE,
     COMMAND_CEILING,
     COMMAND_SEEK,
-    COMMAND_BEACON,
+    COMMAND_PIPS,
 } CommandKind;
 
 typedef struct {
     CommandKind kind;
     union {
-        Voice *voice;
+        Piece *piece;
         struct {
             const Param *param;
             double value;
@@ -32,16 +32,16 @@ typedef struct {
         bool audible;
         double ceiling_db;
         double elapsed_s;
-        Beacon beacon;
+        Pips pips;
     };
 } Command;
 
 /* A tenth of a second of sound. */
 typedef struct {
-    const Voice *voice; /* the one that is heard most; it is retired only in a later report */
+    const Piece *piece; /* the one that is heard most; it is retired only in a later report */
     EngineStatus engine;
     float readings[AGENT_MAX_READINGS];
-    bool silent;             /* faded out, and no other voice is still heard */
+    bool silent;             /* faded out, and no other piece is still heard */
     double score_s;          /* since the score started */
     double monotonic_s;      /* when this was made */
     double load;             /* time spent in the callback, over the sound's own length */
@@ -55,7 +55,7 @@ typedef struct {
     union {
         Progress progress;
         MidiMessage midi;
-        Voice *retired; /* for the main thread to free */
+        Piece *retired; /* for the main thread to free */
     };
 } Report;
 
@@ -73,10 +73,10 @@ typedef struct {
 typedef struct {
     Ring *commands, *reports;
 
-    Voice *voice;
-    Voice *outgoing;                 /* during a cross-fade */
+    Piece *piece;
+    Piece *outgoing;                 /* during a cross-fade */
     size_t crossed, crossing_length; /* samples */
-    Beacon beacon;
+    Pips pips;
 
     float from_peers[AGENT_MAX_BLOCK], to_peers[AGENT_MAX_BLOCK];
     Sound outgoing_sound;

@@ -1,10 +1,11 @@
 #include "node/host/audio/wiring.h"
 
+#include <stdarg.h>
 #include <string.h>
 
 #include "node/host/config/section.h"
 
-enum { MAX_PEERS = 16, STEREO = 2 };
+enum { MAX_PEERS = 16, STEREO = 2, NAMED_GAPS = 2 };
 
 /* The other clients' ports that one side of ours is connected to. */
 typedef struct {
@@ -89,10 +90,15 @@ bool wiring_register(const Wiring *wiring, jack_client_t *client, Ports *ports)
            register_audio(client, "out", JackPortIsOutput, ports->outputs, wiring->outputs);
 }
 
+static bool is_automatic(TextList list)
+{
+    return list.count == 0 || list_is_word(list, "auto");
+}
+
 static Peers find_peers(jack_client_t *client, TextList list, const char *pattern, const char *type,
                         unsigned long flags)
 {
-    Peers peers = {.automatic = list.count == 0 || list_is_word(list, "auto")};
+    Peers peers = {.automatic = is_automatic(list)};
     if (peers.automatic) {
         peers.found = jack_get_ports(client, pattern, type, flags);
         for (; peers.found && peers.found[peers.count] && peers.count < MAX_PEERS; peers.count++) {
@@ -106,79 +112,117 @@ static Peers find_peers(jack_client_t *client, TextList list, const char *patter
     return peers;
 }
 
-static bool join(jack_client_t *client, const jack_port_t *ours, const char *theirs, Error *error)
+/* One pass over the connections, and what it could not make. */
+typedef struct {
+    const Wiring *wiring;
+    jack_client_t *client;
+    const Ports *ports;
+    size_t gap_count;
+    Error gaps;
+} Pass;
+
+/* Only the first few are named, so that the advice after them still fits an alert. */
+SHOAL_PRINTF(2, 3) static void note_gap(Pass *pass, const char *format, ...)
+{
+    char text[TEXT_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (pass->gap_count++ < NAMED_GAPS) {
+        error_append(&pass->gaps, "%s; ", text);
+    }
+}
+
+static void join(Pass *pass, const jack_port_t *ours, const char *theirs)
 {
     if (jack_port_connected_to(ours, theirs)) {
-        return true;
+        return;
     }
     const char *name = jack_port_name(ours);
     bool listens = jack_port_flags(ours) & JackPortIsInput;
-    if (!jack_port_by_name(client, theirs) ||
-        jack_connect(client, listens ? theirs : name, listens ? name : theirs) != 0) {
-        return error_set(error, "cannot connect %s to %s; jack_lsp lists the ports", name, theirs);
+    if (!jack_port_by_name(pass->client, theirs) ||
+        jack_connect(pass->client, listens ? theirs : name, listens ? name : theirs) != 0) {
+        note_gap(pass, "cannot connect %s to %s", name, theirs);
     }
-    return true;
 }
 
 /* With fewer microphones than inputs, they are shared in turn. */
-static bool connect_inputs(const Wiring *wiring, jack_client_t *client, const Ports *ports,
-                           Error *error)
+static void connect_inputs(Pass *pass)
 {
+    const Wiring *wiring = pass->wiring;
     unsigned long flags = JackPortIsOutput | (wiring->bridged ? 0 : JackPortIsPhysical);
     const char *pattern = wiring->bridged ? "^" BRIDGE_CLIENT ":" : NULL;
-    Peers peers = find_peers(client, wiring->capture, pattern, JACK_DEFAULT_AUDIO_TYPE, flags);
-    bool complete = true;
+    Peers peers =
+        find_peers(pass->client, wiring->capture, pattern, JACK_DEFAULT_AUDIO_TYPE, flags);
     if (peers.automatic && peers.count == 0 && wiring->inputs > 0) {
-        complete = error_set(error, "JACK has no capture port; is the microphone plugged in?");
+        note_gap(pass, "%s hears nothing: JACK has no capture port",
+                 jack_port_name(pass->ports->inputs[0]));
     }
     size_t count = peers.automatic ? wiring->inputs : max_size(wiring->inputs, peers.count);
     for (size_t i = 0; peers.count > 0 && wiring->inputs > 0 && i < count; i++) {
-        complete &=
-            join(client, ports->inputs[i % wiring->inputs], peers.names[i % peers.count], error);
+        join(pass, pass->ports->inputs[i % wiring->inputs], peers.names[i % peers.count]);
     }
     jack_free(peers.found);
-    return complete;
 }
 
 /* A mono node plays on both sides of a stereo card, so the speaker may hang on either. */
-static bool connect_outputs(const Wiring *wiring, jack_client_t *client, const Ports *ports,
-                            Error *error)
+static void connect_outputs(Pass *pass)
 {
-    Peers peers = find_peers(client, wiring->playback, NULL, JACK_DEFAULT_AUDIO_TYPE,
+    const Wiring *wiring = pass->wiring;
+    Peers peers = find_peers(pass->client, wiring->playback, NULL, JACK_DEFAULT_AUDIO_TYPE,
                              JackPortIsInput | JackPortIsPhysical);
-    bool complete = true;
     size_t count = peers.count;
     if (peers.automatic) {
         count = min_size(count, max_size(wiring->outputs, STEREO));
         if (count < wiring->outputs) {
-            complete = error_set(error, "JACK has %zu playback ports for %zu outputs", count,
-                                 wiring->outputs);
+            note_gap(pass, "%s%s not heard: JACK has %zu playback ports for %zu outputs",
+                     jack_port_name(pass->ports->outputs[count]),
+                     count + 1 < wiring->outputs ? " and those after it are" : " is", count,
+                     wiring->outputs);
         }
     }
     for (size_t i = 0; wiring->outputs > 0 && i < count; i++) {
-        complete &= join(client, ports->outputs[i % wiring->outputs], peers.names[i], error);
+        join(pass, pass->ports->outputs[i % wiring->outputs], peers.names[i]);
     }
     jack_free(peers.found);
-    return complete;
 }
 
-static bool connect_midi(const Wiring *wiring, jack_client_t *client, const Ports *ports,
-                         Error *error)
+static void connect_midi(Pass *pass)
 {
-    Peers peers = find_peers(client, wiring->midi, NULL, JACK_DEFAULT_MIDI_TYPE,
+    Peers peers = find_peers(pass->client, pass->wiring->midi, NULL, JACK_DEFAULT_MIDI_TYPE,
                              JackPortIsOutput | JackPortIsPhysical);
-    bool complete = true;
-    for (size_t i = 0; ports->midi && i < peers.count; i++) {
-        complete &= join(client, ports->midi, peers.names[i], error);
+    for (size_t i = 0; pass->ports->midi && i < peers.count; i++) {
+        join(pass, pass->ports->midi, peers.names[i]);
     }
     jack_free(peers.found);
-    return complete;
 }
 
-bool wiring_connect(const Wiring *wiring, jack_client_t *client, const Ports *ports, Error *error)
+static size_t count_card_ports(jack_client_t *client, unsigned long direction)
 {
-    bool complete = connect_midi(wiring, client, ports, error);
-    complete &= connect_outputs(wiring, client, ports, error);
-    complete &= connect_inputs(wiring, client, ports, error);
-    return complete;
+    Peers peers = find_peers(client, (TextList){0}, NULL, JACK_DEFAULT_AUDIO_TYPE,
+                             direction | JackPortIsPhysical);
+    jack_free(peers.found);
+    return peers.count;
+}
+
+WiringStatus wiring_connect(const Wiring *wiring, jack_client_t *client, const Ports *ports)
+{
+    Pass pass = {.wiring = wiring, .client = client, .ports = ports};
+    connect_outputs(&pass);
+    connect_inputs(&pass);
+    connect_midi(&pass);
+
+    WiringStatus status = {.can_play = count_card_ports(client, JackPortIsInput) > 0,
+                           .can_record = count_card_ports(client, JackPortIsOutput) > 0};
+    status.unheard = !status.can_play && is_automatic(wiring->playback);
+    if (pass.gap_count > NAMED_GAPS) {
+        error_append(&pass.gaps, "and %zu more; ", pass.gap_count - NAMED_GAPS);
+    }
+    if (pass.gap_count > 0) {
+        error_append(&pass.gaps, "check that the device is plugged in, and compare the config's "
+                                 "channels and ports with jack_lsp");
+        report_text(status.missing, sizeof status.missing, pass.gaps.message);
+    }
+    return status;
 }

@@ -3,6 +3,7 @@
 
 #include <jack/jack.h>
 
+#include "common/net/report.h"
 #include "node/host/audio/cycle.h"
 
 /* The JACK client that brings in a microphone on a second card. */
@@ -24,6 +25,12 @@ typedef struct {
     jack_port_t *midi;
 } Ports;
 
+typedef struct {
+    bool can_play, can_record; /* whether JACK has any such port on its card */
+    bool unheard;              /* the outputs are meant for the card, which cannot play */
+    char missing[TEXT_SIZE];   /* the channels that lack a port, and what to check; or empty */
+} WiringStatus;
+
 /* Refuses a list that names no port, or that would add two outputs into one speaker. */
 bool wiring_check(const Wiring *wiring, Error *error);
 
@@ -33,5 +40,5 @@ bool wiring_equal(const Wiring *a, const Wiring *b);
 
 bool wiring_register(const Wiring *wiring, jack_client_t *client, Ports *ports);
 
-/* Makes every connection that it can, and removes none. The error names one that it could not. */
-bool wiring_connect(const Wiring *wiring, jack_client_t *client, const Ports *ports, Error *error);
+/* Makes every connection that it can, and removes none. */
+WiringStatus wiring_connect(const Wiring *wiring, jack_client_t *client, const Ports *ports);

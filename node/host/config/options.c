@@ -1,5 +1,6 @@
 #include "node/host/config/options.h"
 
+#include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -54,26 +55,33 @@ static const Flag FLAGS[] = {
 static const char *const SYSTEM_CONFIGS[] = {"/boot/firmware/shoal.ini", "/boot/shoal.ini",
                                              "/etc/shoal/shoal.ini"};
 
-static const Flag *find_flag(const char *word, Error *error)
+/* getopt_long() would take an abbreviation, which a later flag could give another meaning. */
+static bool is_spelt_out(const char *word, const Flag *flag)
 {
+    return strcspn(word, "=") == strlen(flag->name) && strstr(word, flag->name) == word;
+}
+
+/* Says what is wrong with a word that is no flag, or that lacks its value, or has one too many. */
+static bool refuse_word(const char *word, Error *error)
+{
+    if (word[0] != '-') {
+        return error_set(error, "unexpected '%s'; a file follows --config, --patch or --score",
+                         word);
+    }
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
     const Flag *nearest = FLAGS;
     for (const Flag *flag = FLAGS; flag < FLAGS + COUNT_OF(FLAGS); flag++) {
-        if (strcmp(name, flag->name) == 0) {
-            return flag;
+        if (is_spelt_out(word, flag)) {
+            return flag->argument ? error_set(error, "%s needs %s", flag->name, flag->argument)
+                                  : error_set(error, "%s takes no value", flag->name);
         }
         if (names_distance(name, flag->name) < names_distance(name, nearest->name)) {
             nearest = flag;
         }
     }
-    if (word[0] == '-') {
-        error_set(error, "unknown flag %s; the nearest is %s, and --help lists them all", name,
-                  nearest->name);
-    } else {
-        error_set(error, "unexpected '%s'; a file follows --config, --patch or --score", word);
-    }
-    return NULL;
+    return error_set(error, "unknown flag %s; the nearest is %s, and --help lists them all", name,
+                     nearest->name);
 }
 
 static bool apply(Options *options, const Flag *flag, const char *value, Error *error)
@@ -102,23 +110,22 @@ static bool apply(Options *options, const Flag *flag, const char *value, Error *
 
 bool options_parse(Options *options, int count, char *const *words, Error *error)
 {
+    static const Flag SHORT_HELP = {"-h", .action = ACTION_HELP};
     *options = (Options){.overrides = allocate((size_t)count, sizeof(Override))};
-    for (int i = 1; i < count; i++) {
-        const Flag *flag = find_flag(strcmp(words[i], "-h") == 0 ? "--help" : words[i], error);
-        if (!flag) {
-            return false;
+    struct option table[COUNT_OF(FLAGS) + 1] = {0};
+    for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
+        table[i].name = FLAGS[i].name + strlen("--");
+        table[i].has_arg = FLAGS[i].argument ? required_argument : no_argument;
+    }
+    optind = 0; /* starts afresh */
+    for (int at = 1; at < count; at = optind) {
+        int index = 0;
+        int found = getopt_long(count, words, "+:h", table, &index);
+        const Flag *flag = found == 0 ? &FLAGS[index] : found == 'h' ? &SHORT_HELP : NULL;
+        if (!flag || !is_spelt_out(words[at], flag) || (flag->argument && !*optarg)) {
+            return refuse_word(words[at], error);
         }
-        const char *equals = strchr(words[i], '=');
-        const char *value = flag->value;
-        if (flag->argument) {
-            value = equals ? equals + 1 : words[++i];
-            if (!value || !*value) {
-                return error_set(error, "%s needs %s", flag->name, flag->argument);
-            }
-        } else if (equals) {
-            return error_set(error, "%s takes no value", flag->name);
-        }
-        if (!apply(options, flag, value, error)) {
+        if (!apply(options, flag, flag->argument ? optarg : flag->value, error)) {
             return false;
         }
     }

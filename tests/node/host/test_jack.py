@@ -17,9 +17,15 @@ def test_ports_are_named_after_the_node_and_connected_to_the_card(jack):
     assert jack.connections("north:out_1") == ["system:playback_1", "system:playback_2"]
 
 
+def test_a_node_named_like_the_server_leaves_it_open_to_others(jack):
+    Node(jack, name="default").wait_for()
+    assert jack.connections("shoal-default:in_1") == ["system:capture_1"]
+    Node(jack).wait_for()
+
+
 def test_outputs_are_never_added_together_on_a_card_with_too_few(jack):
     node = Node(jack, "--set", "inputs=3", "--set", "outputs=3")
-    node.process.wait_for_log("2 playback ports for 3 outputs")
+    node.process.wait_for_log("north:out_3 is not heard: JACK has 2 playback ports for 3 outputs")
     assert jack.connections("system:playback_1") == ["north:out_1"]
     assert jack.connections("north:in_3") == ["system:capture_1"]
 

@@ -199,7 +199,7 @@ TEST(a_node_that_starts_or_reloads_while_resting_makes_no_sound_at_all)
     rig_free(&rig);
 }
 
-TEST(silence_is_reported_only_once_both_voices_of_a_cross_fade_are_out)
+TEST(silence_is_reported_only_once_both_pieces_of_a_cross_fade_are_out)
 {
     Rig rig = rig_new(tone_config(0.4, "fade = 1\n"));
     play(&rig, 1);
@@ -214,12 +214,12 @@ TEST(silence_is_reported_only_once_both_voices_of_a_cross_fade_are_out)
     rig_free(&rig);
 }
 
-TEST(the_beacon_sounds_under_a_quiet_ceiling_and_ends)
+TEST(the_pips_sound_under_a_quiet_ceiling_and_end)
 {
     Rig rig = rig_new(tone_config(0, ""));
     rig.wish.ceiling_db = -20;
     play(&rig, 1);
-    player_sound_beacon(rig.player, 1);
+    player_sound_pips(rig.player, 1);
     assert_between(play(&rig, 1).peak, 0.09, db_to_gain(-20));
     assert_between(play(&rig, 0.5).peak, 0, 1e-4);
     rig_free(&rig);
@@ -237,8 +237,8 @@ int main(void)
         cmocka_unit_test(a_value_edited_in_the_config_beats_one_from_outside),
         cmocka_unit_test(the_last_of_a_flood_of_changes_arrives_after_the_audio_has_stood_still),
         cmocka_unit_test(a_node_that_starts_or_reloads_while_resting_makes_no_sound_at_all),
-        cmocka_unit_test(silence_is_reported_only_once_both_voices_of_a_cross_fade_are_out),
-        cmocka_unit_test(the_beacon_sounds_under_a_quiet_ceiling_and_ends),
+        cmocka_unit_test(silence_is_reported_only_once_both_pieces_of_a_cross_fade_are_out),
+        cmocka_unit_test(the_pips_sound_under_a_quiet_ceiling_and_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -70,6 +70,9 @@ def test_a_bad_config_is_refused_with_its_line_and_what_is_accepted(tmp_path, co
 @pytest.mark.parametrize("flags, complaint", [
     (["--agnet", "lar"], "the nearest is --agent"),
     (["--name"], "--name needs NAME"),
+    (["--name="], "--name needs NAME"),
+    (["--chec"], "the nearest is --check"),
+    (["-x"], "unknown flag -x"),
     (["node.ini"], "follows --config"),
     (["--set", "ceiling"], "NAME=VALUE"),
     (["--set", "ceiling=1"], "--set: "),
@@ -85,6 +88,10 @@ def test_bad_flags_are_refused_before_anything_plays(flags, complaint):
 def test_flags_override_the_config(tmp_path):
     shown = check(tmp_path, CLEAN, "--name=south", "--set", "ceiling = -20 dB").stdout
     assert "Node: south" in shown and "ceiling -20 dB" in shown
+
+
+def test_help_has_a_short_spelling():
+    assert run("shoal-node", "-h").stdout == run("shoal-node", "--help").stdout
 
 
 def test_the_example_config_is_valid():

@@ -8,9 +8,9 @@ typedef struct {
     double rate_hz;
     float amplitude;
     uint64_t position, length; /* samples */
-} Beacon;
+} Pips;
 
-SHOAL_REALTIME Beacon beacon_start(double rate_hz, float amplitude, unsigned seconds);
+SHOAL_REALTIME Pips pips_start(double rate_hz, float amplitude, unsigned seconds);
 
 /* Adds to `samples`; nothing once it has ended. */
-SHOAL_REALTIME void beacon_add(Beacon *beacon, float *samples, size_t count);
+SHOAL_REALTIME void pips_add(Pips *pips, float *samples, size_t count);
