@@ -17,6 +17,7 @@ typedef struct {
     Severity severity;
     char kind[WORD_SIZE];
     AlertChange alert;
+    bool past; /* an alert that was found in a backlog, and says nothing of the present */
     char text[TEXT_SIZE];
 } LogEvent;
 
@@ -26,6 +27,7 @@ typedef struct {
     char name[NAME_SIZE], agent[NAME_SIZE], room[NAME_SIZE], version[WORD_SIZE];
     float x_m, y_m, z_m;
     double last_seen;
-    bool stopped;   /* it said goodbye */
-    bool forgotten; /* it is no longer expected, and only its history remains */
+    uint32_t stored_through; /* when recalled: the log has the run's records up to here */
+    bool stopped;            /* it said goodbye */
+    bool forgotten;          /* it is no longer expected, and only its history remains */
 } KnownNode;

@@ -46,7 +46,8 @@ MESSAGE(INFO, "/shoal/info", LEAD_NAME,
         {WIRE_TEXT, MEMBER(NodeInfo, cue)},
         {WIRE_ID, MEMBER(NodeInfo, boot)},
         {WIRE_COUNT, MEMBER(NodeInfo, clock_s)},
-        {WIRE_COUNT, MEMBER(NodeInfo, rejected)});
+        {WIRE_COUNT, MEMBER(NodeInfo, rejected)},
+        {WIRE_FLOATS, MEMBER(NodeInfo, jack_load_percent), .optional = true});
 
 MESSAGE(LINKS, "/shoal/links", LEAD_NAME,
         {WIRE_COUNT, MEMBER(LinksMessage, total)},
@@ -63,7 +64,9 @@ MESSAGE(RECORD, "/shoal/record", LEAD_NAME,
         {WIRE_TIME, MEMBER(Record, uptime_s)},
         {WIRE_CHOICE, MEMBER(Record, state), NODE_STATE_NAMES},
         {WIRE_CHOICE, MEMBER(Record, loop), REPORTED_LOOP_NAMES},
-        {WIRE_FLOATS, SPAN(Record, meters, peer_loss_percent)});
+        {WIRE_FLOATS, SPAN(Record, meters, peer_loss_percent)},
+        {WIRE_COUNT, MEMBER(Record, troubles), .optional = true},
+        {WIRE_SWITCH, MEMBER(Record, inaudible), .optional = true});
 
 MESSAGE(EVENT, "/shoal/event", LEAD_NAME,
         {WIRE_COUNT, MEMBER(Event, sequence)},
@@ -71,6 +74,11 @@ MESSAGE(EVENT, "/shoal/event", LEAD_NAME,
         {WIRE_CHOICE, MEMBER(Event, severity), SEVERITY_NAMES},
         {WIRE_TEXT, MEMBER(Event, kind)},
         {WIRE_TEXT, MEMBER(Event, text)});
+
+MESSAGE(TROUBLE, "/shoal/trouble", LEAD_NAME,
+        {WIRE_TEXT, MEMBER(TroubleMessage, kind)},
+        {WIRE_TIME, MEMBER(TroubleMessage, uptime_s)},
+        {WIRE_TEXT, MEMBER(TroubleMessage, text)});
 
 MESSAGE(ACK, "/shoal/ack", LEAD_VERSION,
         {WIRE_ID, MEMBER(Ack, coordinator)},
@@ -211,7 +219,7 @@ size_t message_read(const MessageType *type, const OscMessage *message, void *va
     for (size_t i = 0; i < type->field_count; i++) {
         const WireField *field = &type->fields[i];
         if (!read_field(message, index, field, (char *)values + field->offset)) {
-            return 0;
+            return field->optional ? index : 0;
         }
         index += argument_count(field);
     }

@@ -22,6 +22,7 @@ typedef struct {
     WireKind kind;
     size_t offset, size;
     const char *const *choices;
+    bool optional; /* an earlier release ends the message before this; the rest is left as it was */
 } WireField;
 
 /* What comes before a message's fields. */
@@ -47,9 +48,16 @@ typedef struct {
     uint32_t total, first;
 } LinksMessage;
 
+typedef struct {
+    char kind[WORD_SIZE]; /* as a word, since a later release may know more */
+    double uptime_s;
+    char text[TEXT_SIZE];
+} TroubleMessage;
+
 /* Each is named for the struct that it carries. A reading's values follow its fields. */
 extern const MessageType HEADER_MESSAGE, METERS_MESSAGE, READING_MESSAGE, INFO_MESSAGE,
-    LINKS_MESSAGE, LINK_MESSAGE, RECORD_MESSAGE, EVENT_MESSAGE, ACK_MESSAGE, RANGE_MESSAGE;
+    LINKS_MESSAGE, LINK_MESSAGE, RECORD_MESSAGE, EVENT_MESSAGE, TROUBLE_MESSAGE, ACK_MESSAGE,
+    RANGE_MESSAGE;
 
 /* The caller frees the message. `name` is used only after LEAD_NAME. */
 lo_message message_build(const MessageType *type, const char *name, const void *values);

@@ -24,6 +24,7 @@ static bool read_reading(const OscMessage *message, Packet *packet)
 
 static bool read_info(const OscMessage *message, Packet *packet)
 {
+    packet->info = node_info_unknown();
     packet->has_info = message_read(&INFO_MESSAGE, message, &packet->info);
     return packet->has_info;
 }
@@ -52,6 +53,7 @@ static bool read_record(const OscMessage *message, Packet *packet)
         return false;
     }
     Record *record = &packet->records[packet->record_count++];
+    *record = (Record){0};
     return message_read(&RECORD_MESSAGE, message, record) && record->sequence != 0;
 }
 
@@ -64,6 +66,21 @@ static bool read_event(const OscMessage *message, Packet *packet)
     return message_read(&EVENT_MESSAGE, message, event) && event->sequence != 0;
 }
 
+static bool read_trouble(const OscMessage *message, Packet *packet)
+{
+    TroubleMessage body;
+    if (!message_read(&TROUBLE_MESSAGE, message, &body)) {
+        return false;
+    }
+    TroubleKind kind = trouble_named(body.kind);
+    if (kind < TROUBLE_KIND_COUNT && packet->troubles.count < TROUBLE_KIND_COUNT) {
+        Trouble *trouble = &packet->troubles.items[packet->troubles.count++];
+        *trouble = (Trouble){.kind = kind, .uptime_s = body.uptime_s};
+        report_text(trouble->text, sizeof trouble->text, body.text);
+    }
+    return true;
+}
+
 static bool read_message(const OscMessage *message, void *packet)
 {
     static const struct {
@@ -73,7 +90,7 @@ static bool read_message(const OscMessage *message, void *packet)
         {&READING_MESSAGE, read_reading}, {&METERS_MESSAGE, read_meters},
         {&RECORD_MESSAGE, read_record},   {&INFO_MESSAGE, read_info},
         {&LINK_MESSAGE, read_link},       {&LINKS_MESSAGE, read_links},
-        {&EVENT_MESSAGE, read_event},
+        {&EVENT_MESSAGE, read_event},     {&TROUBLE_MESSAGE, read_trouble},
     };
     for (size_t i = 0; i < COUNT_OF(READERS); i++) {
         if (strcmp(message->address, READERS[i].type->address) == 0) {
@@ -101,7 +118,7 @@ PacketVerdict packet_decode(const void *bytes, size_t size, const Key *key, Pack
     packet->has_meters = packet->has_info = packet->has_links = false;
     packet->readings.count = packet->readings.value_count = 0;
     packet->link_total = packet->link_first = packet->link_count = 0;
-    packet->record_count = packet->event_count = 0;
+    packet->record_count = packet->event_count = packet->troubles.count = 0;
 
     PacketHeader *header = &packet->header;
     PacketVerdict verdict =

@@ -28,6 +28,14 @@ bool packet_add_event(PacketWriter *writer, const Event *event)
     return add(writer, &EVENT_MESSAGE, event);
 }
 
+bool packet_add_trouble(PacketWriter *writer, const Trouble *trouble)
+{
+    TroubleMessage body = {.uptime_s = trouble->uptime_s};
+    report_text(body.kind, sizeof body.kind, TROUBLE_NAMES[trouble->kind]);
+    report_text(body.text, sizeof body.text, trouble->text);
+    return add(writer, &TROUBLE_MESSAGE, &body);
+}
+
 static bool add_reading(PacketWriter *writer, const Readings *readings, size_t index)
 {
     const NamedReading *reading = &readings->items[index];

@@ -69,6 +69,8 @@ typedef struct {
     size_t link_first, link_count; /* which of them are here, from links[0] on */
     LinkReport links[REPORT_MAX_LINKS];
 
+    TroubleList troubles; /* some of them; the records say which are raised */
+
     /* These may be hours old, out of order, or already stored. */
     size_t record_count, event_count;
     Record records[PACKET_MAX_RECORDS];
@@ -90,6 +92,7 @@ void packet_begin(PacketWriter *writer, const PacketHeader *header);
 bool packet_add_info(PacketWriter *writer, const NodeInfo *info);
 bool packet_add_record(PacketWriter *writer, const Record *record);
 bool packet_add_event(PacketWriter *writer, const Event *event);
+bool packet_add_trouble(PacketWriter *writer, const Trouble *trouble);
 
 /* These two go into an empty packet. They add the items from `first` on, as many as fit, and
  * return where the next packet should go on from. */

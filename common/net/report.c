@@ -7,6 +7,35 @@ const char *const NODE_STATE_NAMES[] = {"playing", "resting", "no-audio", "stopp
 const char *const REPORTED_LOOP_NAMES[] = {"unknown", "searching", "found", "broken", NULL};
 const char *const SEVERITY_NAMES[] = {"info", "warning", "error", NULL};
 
+const char *const TROUBLE_NAMES[TROUBLE_KIND_COUNT] = {
+    [TROUBLE_BAD_CONFIG] = "bad-config",
+    [TROUBLE_CONFIG_WARNING] = "config-warning",
+    [TROUBLE_NO_CARD] = "no-card",
+    [TROUBLE_MISSING_PORT] = "missing-port",
+    [TROUBLE_MICROPHONE_BRIDGE] = "microphone-bridge",
+    [TROUBLE_MIXER] = "mixer",
+    [TROUBLE_MIXER_PUT_BACK] = "mixer-put-back",
+    [TROUBLE_DEAD_MICROPHONE] = "dead-microphone",
+    [TROUBLE_WIRED_LOOP] = "wired-loop",
+    [TROUBLE_FOREIGN_HOWL] = "foreign-howl",
+};
+
+TroubleKind trouble_named(const char *name)
+{
+    TroubleKind kind = 0;
+    while (kind < TROUBLE_KIND_COUNT && strcmp(TROUBLE_NAMES[kind], name) != 0) {
+        kind++;
+    }
+    return kind;
+}
+
+Severity trouble_severity(TroubleKind kind)
+{
+    bool plays_on =
+        kind == TROUBLE_CONFIG_WARNING || kind == TROUBLE_MIXER || kind == TROUBLE_MIXER_PUT_BACK;
+    return plays_on ? SEVERITY_WARNING : SEVERITY_ERROR;
+}
+
 #define METER(field) #field, offsetof(Record, meters.field)
 #define FIELD(field) #field, offsetof(Record, field)
 
@@ -23,7 +52,7 @@ const RecordField RECORD_FIELDS[RECORD_FIELD_COUNT] = {
     {FIELD(limited_samples), 0, SUMMARY_SUM, "Samples that the limiter turned down"},
     {FIELD(clipped_samples), 0, SUMMARY_SUM, "Microphone samples at full scale"},
     {FIELD(resets), 1, SUMMARY_SUM, "Resets of the agent after a NaN or an infinity"},
-    {FIELD(dsp_load_percent), 0.01f, SUMMARY_MEAN, "JACK's DSP load, percent"},
+    {FIELD(dsp_load_percent), 0.01f, SUMMARY_MEAN, "The node's share of each period, percent"},
     {FIELD(worst_callback_ms), 0, SUMMARY_MAX, "The longest audio callback, ms"},
     {FIELD(memory_mb), 0.1f, SUMMARY_MAX, "The node's resident memory, MB"},
     {FIELD(temperature_c), 0.1f, SUMMARY_MAX, "CPU temperature, degrees Celsius"},
@@ -65,6 +94,7 @@ NodeInfo node_info_unknown(void)
         .ceiling_db = NAN,
         .realtime = NAN,
         .memory_locked = NAN,
+        .jack_load_percent = NAN,
         .score_s = NAN,
         .score_length_s = NAN,
     };

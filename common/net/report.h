@@ -33,6 +33,40 @@ extern const char *const NODE_STATE_NAMES[];
 extern const char *const REPORTED_LOOP_NAMES[];
 extern const char *const SEVERITY_NAMES[];
 
+/* What a node knows to be wrong with itself. Each is a bit in its records, so new ones go last. */
+typedef enum {
+    TROUBLE_BAD_CONFIG,
+    TROUBLE_CONFIG_WARNING,
+    TROUBLE_NO_CARD,
+    TROUBLE_MISSING_PORT,
+    TROUBLE_MICROPHONE_BRIDGE,
+    TROUBLE_MIXER,
+    TROUBLE_MIXER_PUT_BACK,
+    TROUBLE_DEAD_MICROPHONE,
+    TROUBLE_WIRED_LOOP,
+    TROUBLE_FOREIGN_HOWL,
+    TROUBLE_KIND_COUNT,
+} TroubleKind;
+
+extern const char *const TROUBLE_NAMES[TROUBLE_KIND_COUNT];
+
+/* TROUBLE_KIND_COUNT when there is no such name. */
+TroubleKind trouble_named(const char *name);
+
+Severity trouble_severity(TroubleKind kind);
+
+/* The particulars of a trouble. Sent every second while it lasts, and kept as an event. */
+typedef struct {
+    TroubleKind kind;
+    double uptime_s; /* when it was raised with this text */
+    char text[TEXT_SIZE];
+} Trouble;
+
+typedef struct {
+    size_t count;
+    Trouble items[TROUBLE_KIND_COUNT];
+} TroubleList;
+
 /* Levels are dBFS. In a record they cover its second: mean power, highest peak, deepest limiting,
  * and the last tone and gains. */
 typedef struct {
@@ -56,6 +90,8 @@ typedef struct {
     float undervoltage; /* 0 or 1 */
     float wifi_dbm;
     float peers, peer_loss_percent; /* how many it hears, and the worst loss among them */
+    uint32_t troubles;              /* a bit for each TroubleKind that was raised in this second */
+    bool inaudible;                 /* the agent was; the probe and peers may still have sounded */
 } Record;
 
 typedef enum { SUMMARY_MEAN, SUMMARY_MAX, SUMMARY_SUM } Summary;
@@ -99,15 +135,17 @@ typedef struct {
     float ceiling_db;
     float realtime, memory_locked; /* 1 when granted, 0 when refused */
     bool listen_in;                /* its speaker signal is being streamed */
+    float jack_load_percent;       /* of all the server's clients together */
 
     char score[NAME_SIZE];         /* empty without one */
     float score_s, score_length_s; /* score_s is negative before an agreed start, NaN if waiting */
     char cue[TEXT_SIZE];
 
+    uint32_t rejected; /* packets that it has dropped; the node's telemetry adds its own */
+
     /* The node's telemetry fills in the rest. */
     Id boot;
-    uint32_t clock_s;  /* its wall clock, since 1970; only to show that it is wrong */
-    uint32_t rejected; /* packets that it has dropped in this run */
+    uint32_t clock_s; /* its wall clock, since 1970; only to show that it is wrong */
 } NodeInfo;
 
 /* Empty text, and every number unknown. */

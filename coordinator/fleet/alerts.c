@@ -5,12 +5,29 @@
 #include "common/text.h"
 
 const AlertType ALERT_TYPES[ALERT_KIND_COUNT] = {
+    [ALERT_BAD_CONFIG] = {"bad-config", SEVERITY_ERROR, "Mistake in the config",
+                          "Mend that line of the node's file. shoal-node --check tests it."},
+    [ALERT_NO_CARD] = {"no-card", SEVERITY_ERROR, "No sound card",
+                       "Check that the card is plugged in and is the one that the config names, "
+                       "then run shoal-node --doctor."},
     [ALERT_JACK_DOWN] = {"jack-down", SEVERITY_ERROR, "JACK is down",
                          "Check that the sound card is plugged in, then read JACK's journal on "
                          "the node."},
+    [ALERT_MISSING_PORT] = {"missing-port", SEVERITY_ERROR, "Missing port",
+                            "Check that the card has that many channels, and the names of the "
+                            "ports in the node's config."},
+    [ALERT_MICROPHONE_BRIDGE] = {"microphone-bridge", SEVERITY_ERROR, "No microphone card",
+                                 "Check that the microphone's own card is plugged in, then run "
+                                 "shoal-node --doctor."},
     [ALERT_DEAD_MICROPHONE] = {"dead-microphone", SEVERITY_ERROR, "Dead microphone",
                                "Check the microphone's cable, its phantom power and the card's "
                                "capture level."},
+    [ALERT_FOREIGN_HOWL] = {"foreign-howl", SEVERITY_ERROR, "A howl from elsewhere",
+                            "Switch off the card's direct monitor, and look for a mixer or another "
+                            "device that feeds back. The node's ceiling does not limit it."},
+    [ALERT_WIRED_LOOP] = {"wired-loop", SEVERITY_ERROR, "The loop is a wire",
+                          "Check the speaker's power, volume and cable, and that the input is a "
+                          "microphone and not the card's loopback."},
     [ALERT_BROKEN_LOOP] = {"broken-loop", SEVERITY_ERROR, "Broken loop",
                            "Check the speaker's power, volume and cable, and that nothing covers "
                            "the speaker or the microphone."},
@@ -30,6 +47,14 @@ const AlertType ALERT_TYPES[ALERT_KIND_COUNT] = {
     [ALERT_UNDERVOLTAGE] = {"undervoltage", SEVERITY_WARNING, "Undervoltage",
                             "Check the power supply, its cable, and what else draws power over "
                             "USB."},
+    [ALERT_MIXER] = {"mixer", SEVERITY_WARNING, "Mixer not set",
+                     "Compare the config's mixer settings with those that shoal-node --doctor "
+                     "shows."},
+    [ALERT_MIXER_PUT_BACK] = {"mixer-put-back", SEVERITY_WARNING, "A level was put back",
+                              "Find who or what raised it. To keep a new level, save it in the "
+                              "node's config."},
+    [ALERT_CONFIG_WARNING] = {"config-warning", SEVERITY_WARNING, "Doubtful config",
+                              "Run shoal-node --check on the node, and mend what it warns of."},
     [ALERT_LOST] = {"lost", SEVERITY_ERROR, "Lost",
                     "Check its power, then its cable or Wi-Fi. It may still be playing."},
     [ALERT_UNHEARD] = {"unheard", SEVERITY_ERROR, "Advertised but unheard",
@@ -52,7 +77,7 @@ static const Param PARAMS[] = {
     {PARAM_FIELD(AlertConfig, dead_microphone), PARAM_NUMBER, "dB", -95, -140, -20,
      .help = "A microphone whose level stays under this is dead"},
     {PARAM_FIELD(AlertConfig, silent_after), PARAM_NUMBER, "s", 300, 5, 86400,
-     .help = "How long a playing node may stay under -80 dB"},
+     .help = "How long a playing node may be inaudible"},
     {PARAM_FIELD(AlertConfig, stuck_after), PARAM_NUMBER, "s", 300, 5, 86400,
      .help = "How long one tone may last"},
     {PARAM_FIELD(AlertConfig, heat), PARAM_NUMBER, NULL, 80, 30, 120,
@@ -112,113 +137,4 @@ bool alert_is_ignored(const AlertConfig *config, AlertKind kind, const char *nod
         }
     }
     return false;
-}
-
-/* Every rule has one shape. Each second brings some evidence, and the alert opens when there is
- * enough. A calm stretch with none closes it and clears the count, so a fault that comes and goes
- * gives one alert and not a hundred. An unknown number fails every comparison: it is no evidence.
- */
-typedef struct {
-    double evidence, enough;
-    int calm_s;
-} Finding;
-
-static const float SILENT_DB = -80, AUDIBLE_DB = -60;
-static const float SAME_TONE_RATIO = 1.03f; /* half a semitone */
-static const float COOLED_BY_C = 5;
-enum { TONE_CHANGE_S = 3 };
-
-static bool holds_tone(AlertWatch *watch, const Meters *meters)
-{
-    bool tone_has_gone = watch->calm_s[ALERT_STUCK_TONE] >= TONE_CHANGE_S;
-    if (tone_has_gone || !(watch->held_tone_hz > 0)) {
-        watch->held_tone_hz = meters->tone_hz;
-    }
-    return meters->output_db > AUDIBLE_DB &&
-           meters->tone_hz > watch->held_tone_hz / SAME_TONE_RATIO &&
-           meters->tone_hz < watch->held_tone_hz * SAME_TONE_RATIO;
-}
-
-static Finding examine(AlertWatch *watch, const AlertConfig *config, AlertKind kind,
-                       const Record *record, bool open)
-{
-    const Meters *meters = &record->meters;
-    bool playing = record->state == NODE_PLAYING;
-    /* One fault gives one alert: a dead microphone also breaks the loop, and both end the sound. */
-    bool deaf = playing && meters->input_db < config->dead_microphone;
-    bool broken = playing && !deaf && record->loop == REPORTED_LOOP_BROKEN;
-    bool silent = playing && !deaf && !broken && meters->output_db < SILENT_DB;
-
-    switch (kind) {
-    case ALERT_JACK_DOWN:
-        return (Finding){record->state == NODE_NO_AUDIO, 4, 2};
-    case ALERT_DEAD_MICROPHONE:
-        return (Finding){deaf, 10, 2};
-    case ALERT_BROKEN_LOOP:
-        return (Finding){broken, 10, 5};
-    case ALERT_SILENT:
-        return (Finding){silent, config->silent_after, 2};
-    case ALERT_STUCK_TONE:
-        return (Finding){playing && holds_tone(watch, meters), config->stuck_after, TONE_CHANGE_S};
-    case ALERT_CLIPPING:
-        return (Finding){playing && record->clipped_samples > 0, 10, 30};
-    case ALERT_XRUNS:
-        return (Finding){playing ? record->xruns : 0, config->xruns, 30};
-    case ALERT_HEAT:
-        return (Finding){record->temperature_c >= config->heat - (open ? COOLED_BY_C : 0), 10, 30};
-    default:
-        return (Finding){record->undervoltage > 0, 1, 60};
-    }
-}
-
-bool alert_observe(AlertWatch *watch, const AlertConfig *config, AlertKind kind,
-                   const Record *record, bool open)
-{
-    Finding finding = examine(watch, config, kind, record, open);
-    if (finding.evidence > 0) {
-        watch->calm_s[kind] = 0;
-        watch->evidence[kind] += finding.evidence;
-        return open || watch->evidence[kind] >= finding.enough;
-    }
-    if (watch->calm_s[kind] < finding.calm_s && ++watch->calm_s[kind] < finding.calm_s) {
-        return open;
-    }
-    watch->evidence[kind] = 0;
-    return false;
-}
-
-void alert_describe(const AlertWatch *watch, AlertKind kind, const Record *record,
-                    char text[ALERT_TEXT_SIZE])
-{
-    const size_t size = ALERT_TEXT_SIZE;
-    double evidence = watch->evidence[kind];
-    switch (kind) {
-    case ALERT_JACK_DOWN:
-        snprintf(text, size, "The node is running, but JACK gives it no audio.");
-        break;
-    case ALERT_DEAD_MICROPHONE:
-        snprintf(text, size, "The microphone gives no signal.");
-        break;
-    case ALERT_BROKEN_LOOP:
-        snprintf(text, size, "The microphone does not hear the speaker.");
-        break;
-    case ALERT_SILENT:
-        snprintf(text, size, "The node has made no sound for %.0f s.", evidence);
-        break;
-    case ALERT_STUCK_TONE:
-        snprintf(text, size, "A tone of %.0f Hz has lasted %.0f s.", watch->held_tone_hz, evidence);
-        break;
-    case ALERT_CLIPPING:
-        snprintf(text, size, "The microphone's signal keeps reaching full scale.");
-        break;
-    case ALERT_XRUNS:
-        snprintf(text, size, "The sound has had %.0f xruns in a short time.", evidence);
-        break;
-    case ALERT_HEAT:
-        snprintf(text, size, "The CPU is at %.0f °C.", record->temperature_c);
-        break;
-    default:
-        snprintf(text, size, "The supply voltage is too low.");
-        break;
-    }
 }

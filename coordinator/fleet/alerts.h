@@ -1,14 +1,19 @@
-/* The kinds of alert, and the rules that find trouble in a node's records. The rules count
- * records, one to a second, and read no clock. One thread at a time may use a watch. */
+/* The kinds of alert, and their settings. */
 #pragma once
 
 #include "common/net/report.h"
 #include "common/param.h"
 
 typedef enum {
-    /* Found in records. */
+    /* Found in records. A cause comes before its effects. */
+    ALERT_BAD_CONFIG,
+    ALERT_NO_CARD,
     ALERT_JACK_DOWN,
+    ALERT_MISSING_PORT,
+    ALERT_MICROPHONE_BRIDGE,
     ALERT_DEAD_MICROPHONE,
+    ALERT_FOREIGN_HOWL,
+    ALERT_WIRED_LOOP,
     ALERT_BROKEN_LOOP,
     ALERT_SILENT,
     ALERT_STUCK_TONE,
@@ -16,6 +21,9 @@ typedef enum {
     ALERT_XRUNS,
     ALERT_HEAT,
     ALERT_UNDERVOLTAGE,
+    ALERT_MIXER,
+    ALERT_MIXER_PUT_BACK,
+    ALERT_CONFIG_WARNING,
     /* Found in how packets come. */
     ALERT_LOST,
     ALERT_UNHEARD,
@@ -26,7 +34,7 @@ typedef enum {
 } AlertKind;
 
 enum { RECORD_ALERT_COUNT = ALERT_LOST, NODE_ALERT_COUNT = ALERT_LOG_FAILING };
-enum { ALERT_TEXT_SIZE = 176, ALERT_MAX_RESTARTS = 16 };
+enum { ALERT_MAX_RESTARTS = 16 };
 
 typedef struct {
     const char *name; /* "dead-microphone" */
@@ -54,19 +62,3 @@ bool alert_config_check(const AlertConfig *config, Error *error);
 
 bool alert_is_ignored(const AlertConfig *config, AlertKind kind, const char *node,
                       const char *agent);
-
-/* Starts as all zeros. */
-typedef struct {
-    double evidence[RECORD_ALERT_COUNT];
-    int calm_s[RECORD_ALERT_COUNT];
-    float held_tone_hz;
-} AlertWatch;
-
-/* Takes a node's next record for one of the first RECORD_ALERT_COUNT kinds, and says whether that
- * alert should now be open. */
-bool alert_observe(AlertWatch *watch, const AlertConfig *config, AlertKind kind,
-                   const Record *record, bool open);
-
-/* Says what was seen, for an alert that this record has opened. */
-void alert_describe(const AlertWatch *watch, AlertKind kind, const Record *record,
-                    char text[ALERT_TEXT_SIZE]);

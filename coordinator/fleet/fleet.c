@@ -33,7 +33,7 @@ void fleet_free(Fleet *fleet)
         return;
     }
     for (size_t i = 0; i < fleet->count; i++) {
-        free(fleet->nodes[i]);
+        node_free(fleet->nodes[i]);
     }
     pthread_mutex_destroy(&fleet->lock);
     free(fleet->nodes);
@@ -188,7 +188,7 @@ void fleet_tick(Fleet *fleet, Now now)
         if (reason) {
             node_forget(node, reason, &context);
             memmove(fleet->nodes + i, fleet->nodes + i + 1, (--fleet->count - i) * sizeof(Node *));
-            free(node);
+            node_free(node);
         } else {
             node_tick(node, &context);
         }

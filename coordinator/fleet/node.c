@@ -1,8 +1,10 @@
 #include "coordinator/fleet/node.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
+#include "coordinator/fleet/node_alerts.h"
 
 static const double SAVE_EVERY_S = 60;
 static const double UNHEARD_AFTER_S = 5;
@@ -21,6 +23,12 @@ Node *node_new(Id id, Now now)
     return node;
 }
 
+void node_free(Node *node)
+{
+    free(node->review.waiting);
+    free(node);
+}
+
 const char *node_state_name(const NodeStatus *status)
 {
     if (status->present) {
@@ -29,55 +37,10 @@ const char *node_state_name(const NodeStatus *status)
     return status->known.stopped && !status->alerts[ALERT_UNHEARD].open ? "stopped" : "lost";
 }
 
-static void tell(const Node *node, LogEvent event, const char *kind, const char *text,
-                 const NodeContext *context)
-{
-    event.time = context->now.wall_s;
-    event.node = node->status.known.id;
-    report_text(event.name, sizeof event.name, node->status.known.name);
-    report_text(event.kind, sizeof event.kind, kind);
-    report_text(event.text, sizeof event.text, text);
-    context->listener.event(context->listener.context, &event);
-}
-
 static void save(Node *node, const NodeContext *context)
 {
     node->saved_s = context->now.monotonic_s;
     context->listener.node(context->listener.context, &node->status.known);
-}
-
-static bool is_ignored(const Node *node, AlertKind kind, const NodeContext *context)
-{
-    const KnownNode *known = &node->status.known;
-    return alert_is_ignored(context->config, kind, known->name, known->agent);
-}
-
-static void open_alert(Node *node, AlertKind kind, const char *text, const NodeContext *context)
-{
-    Alert *alert = &node->status.alerts[kind];
-    if (alert->open || is_ignored(node, kind, context)) {
-        return;
-    }
-    *alert = (Alert){.open = true, .since = context->now.wall_s};
-    report_text(alert->text, sizeof alert->text, text);
-    LogEvent event = {.severity = ALERT_TYPES[kind].severity, .alert = ALERT_OPENED};
-    tell(node, event, ALERT_TYPES[kind].name, text, context);
-}
-
-static void close_alert(Node *node, AlertKind kind, const NodeContext *context)
-{
-    Alert *alert = &node->status.alerts[kind];
-    if (!alert->open) {
-        return;
-    }
-    alert->open = false;
-    double lasted_s = fmax(context->now.wall_s - alert->since, 0);
-    bool hours = lasted_s >= 7200, minutes = lasted_s >= 120;
-    char text[TEXT_SIZE];
-    snprintf(text, sizeof text, "%s: over after %.0f %s.", ALERT_TYPES[kind].title,
-             lasted_s / (hours ? 3600 : (minutes ? 60 : 1)), hours ? "h" : (minutes ? "min" : "s"));
-    LogEvent event = {.severity = SEVERITY_INFO, .alert = ALERT_CLOSED};
-    tell(node, event, ALERT_TYPES[kind].name, text, context);
 }
 
 static bool is_earlier_run(const Node *node, Id run)
@@ -93,7 +56,7 @@ static bool is_earlier_run(const Node *node, Id run)
 static void begin_run(Node *node, const PacketHeader *header, const NodeContext *context)
 {
     node->status.latest = record_unknown();
-    node->watch = (AlertWatch){0};
+    node_judge_run(node, header->run, context);
     node_view_init(&node->view);
     memmove(node->starts + 1, node->starts, sizeof node->starts - sizeof node->starts[0]);
     node->starts[0].run = header->run;
@@ -102,9 +65,9 @@ static void begin_run(Node *node, const PacketHeader *header, const NodeContext 
     int limit = context->config->restarts;
     if (node->starts[limit - 1].run &&
         context->now.monotonic_s - node->starts[limit - 1].at_s < RESTART_WINDOW_S) {
-        char text[ALERT_TEXT_SIZE];
+        char text[TEXT_SIZE];
         snprintf(text, sizeof text, "The node has started %d times in ten minutes.", limit);
-        open_alert(node, ALERT_RESTART_LOOP, text, context);
+        node_open_alert(node, ALERT_RESTART_LOOP, text, context);
     }
 }
 
@@ -115,14 +78,13 @@ static void explain_restart(const Node *node, Id boot, const NodeContext *contex
     if (!known->run || known->stopped) {
         return;
     }
-    LogEvent event = {.severity = SEVERITY_WARNING};
     if (boot != known->boot) {
-        tell(node, event, "rebooted", "The machine has booted again with no goodbye: a power cut?",
-             context);
+        node_tell(node, SEVERITY_WARNING, "rebooted",
+                  "The machine has booted again with no goodbye: a power cut?", context);
     } else {
-        tell(node, event, "restarted",
-             "The program has started again with no goodbye, on a machine that stayed up.",
-             context);
+        node_tell(node, SEVERITY_WARNING, "restarted",
+                  "The program has started again with no goodbye, on a machine that stayed up.",
+                  context);
     }
 }
 
@@ -162,6 +124,7 @@ static void take_record(Node *node, const Record *record, const NodeContext *con
     NodeStatus *status = &node->status;
     bool stopped = record->state == NODE_STOPPED;
     bool changed = !status->listed || stopped != status->known.stopped;
+    node_judge_present(node, record, context);
     status->latest = *record;
     status->listed = true;
     status->known.stopped = stopped;
@@ -171,16 +134,6 @@ static void take_record(Node *node, const Record *record, const NodeContext *con
     add_known(&status->totals.resets, record->resets);
     if (changed) {
         save(node, context);
-    }
-    for (AlertKind kind = 0; kind < (AlertKind)RECORD_ALERT_COUNT; kind++) {
-        bool open = status->alerts[kind].open;
-        if (stopped || !alert_observe(&node->watch, context->config, kind, record, open)) {
-            close_alert(node, kind, context);
-        } else if (!open) {
-            char text[ALERT_TEXT_SIZE];
-            alert_describe(&node->watch, kind, record, text);
-            open_alert(node, kind, text, context);
-        }
     }
 }
 
@@ -198,6 +151,9 @@ void node_hear(Node *node, const Packet *packet, const Address *from, const Node
     if (other_run) {
         begin_run(node, &packet->header, context);
     }
+    node->starts[0].at_s =
+        context->now.monotonic_s - session_age_s(&node->session, 0, context->now.monotonic_s);
+    particulars_take(&node->particulars, packet);
     node_view_update(&node->view, packet);
     if (packet->has_info) {
         status->address = address_show(from);
@@ -206,12 +162,14 @@ void node_hear(Node *node, const Packet *packet, const Address *from, const Node
     for (size_t i = 0; i < packet->record_count; i++) {
         if (packet->records[i].sequence > status->latest.sequence) {
             take_record(node, &packet->records[i], context);
+        } else {
+            node_judge_past(node, &packet->records[i], context);
         }
     }
     if (status->latest.sequence) {
         status->present = !status->known.stopped;
-        close_alert(node, ALERT_LOST, context);
-        close_alert(node, ALERT_UNHEARD, context);
+        node_close_alert(node, ALERT_LOST, context);
+        node_close_alert(node, ALERT_UNHEARD, context);
     }
 }
 
@@ -248,7 +206,7 @@ static void declare_lost(Node *node, const NodeContext *context)
     }
     snprintf(text, sizeof text, "Nothing comes from the node.%s%s%s%s%s", state, wifi, heat,
              last->undervoltage > 0 ? ", undervoltage" : "", last->sequence ? "." : "");
-    open_alert(node, ALERT_LOST, text, context);
+    node_open_alert(node, ALERT_LOST, text, context);
 }
 
 void node_tick(Node *node, const NodeContext *context)
@@ -262,31 +220,33 @@ void node_tick(Node *node, const NodeContext *context)
         status->present = !quiet;
         save(node, context);
     }
+    node_tick_review(node, context);
     if (expected && quiet && !status->alerts[ALERT_LOST].open) {
         status->listed = true;
         declare_lost(node, context);
     }
     /* An advertisement from before the last packet is only one that has not expired yet. */
     if (expected || !status->advertised) {
-        close_alert(node, ALERT_UNHEARD, context);
+        node_close_alert(node, ALERT_UNHEARD, context);
     } else if (node->advertised_s >= node->heard_s &&
                now_s - node->advertised_s > UNHEARD_AFTER_S) {
         status->listed = true;
-        open_alert(node, ALERT_UNHEARD, "The node is on the network, but no report comes from it.",
-                   context);
+        node_open_alert(node, ALERT_UNHEARD,
+                        "The node is on the network, but no report comes from it.", context);
     }
     if (now_s - fmax(node->starts[0].at_s, node->added_s) > RESTART_WINDOW_S) {
-        close_alert(node, ALERT_RESTART_LOOP, context);
+        node_close_alert(node, ALERT_RESTART_LOOP, context);
     }
 }
 
 void node_forget(Node *node, const char *reason, const NodeContext *context)
 {
+    node_judge_run(node, 0, context);
     for (AlertKind kind = 0; kind < (AlertKind)NODE_ALERT_COUNT; kind++) {
-        close_alert(node, kind, context);
+        node_close_alert(node, kind, context);
     }
     if (!isnan(node->status.known.last_seen)) {
-        tell(node, (LogEvent){.severity = SEVERITY_INFO}, "forgotten", reason, context);
+        node_tell(node, SEVERITY_INFO, "forgotten", reason, context);
         node->status.known.forgotten = true;
         save(node, context);
     }

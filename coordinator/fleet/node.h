@@ -6,7 +6,7 @@
 #include "common/net/session.h"
 #include "common/net/view.h"
 #include "coordinator/entries.h"
-#include "coordinator/fleet/alerts.h"
+#include "coordinator/fleet/review.h"
 
 typedef struct {
     double monotonic_s, wall_s;
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     bool open;
     double since; /* wall clock */
-    char text[ALERT_TEXT_SIZE];
+    char text[TEXT_SIZE];
 } Alert;
 
 /* Over the records that came live. Each is NaN until it is known. */
@@ -47,8 +47,12 @@ typedef struct {
     NodeView view;
     Session session;
     AlertWatch watch;
+    Particulars particulars;
+    Review review;
+    uint32_t backlog_through; /* the highest sequence that has come late */
     /* On the monotonic clock. */
     double added_s, heard_s, saved_s, advertised_s;
+    double backlog_s; /* when a hole in its records last opened or shrank */
     struct {
         Id run;
         double at_s;
@@ -63,6 +67,7 @@ typedef struct {
 } NodeContext;
 
 Node *node_new(Id id, Now now);
+void node_free(Node *node);
 
 /* Takes an admitted packet. */
 void node_hear(Node *node, const Packet *packet, const Address *from, const NodeContext *context);

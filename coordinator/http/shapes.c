@@ -164,6 +164,7 @@ static void put_info(json_t *node, const NodeInfo *info)
     put(node, "score_s", number(info->score_s));
     put(node, "score_length_s", number(info->score_length_s));
     put(node, "cue", text_or_null(info->cue));
+    put(node, "jack_load_percent", number(info->jack_load_percent));
 }
 
 json_t *node_json(const NodeStatus *status, const NodeView *view, bool flat)

@@ -105,6 +105,7 @@ static KnownNode read_node(sqlite3_stmt *row)
         .z_m = (float)sql_number(row, 9),
         .last_seen = sql_number(row, 10),
         .stopped = sqlite3_column_int(row, 11),
+        .stored_through = (uint32_t)sqlite3_column_int64(row, 13),
     };
     sql_text(row, 3, node.name, sizeof node.name);
     sql_text(row, 4, node.agent, sizeof node.agent);
@@ -116,8 +117,10 @@ static KnownNode read_node(sqlite3_stmt *row)
 void store_recall(Store *store, Recollection recollection)
 {
     sqlite3 *db = store->database.db;
-    sqlite3_stmt *rows = sql_prepare(db, "SELECT " NODE_COLUMNS " FROM nodes WHERE NOT forgotten "
-                                         "ORDER BY last_seen DESC");
+    sqlite3_stmt *rows = sql_prepare(
+        db,
+        "SELECT " NODE_COLUMNS ", (SELECT min(last) FROM received WHERE node = nodes.id AND"
+        " run = nodes.run AND stream = 0) FROM nodes WHERE NOT forgotten ORDER BY last_seen DESC");
     while (sqlite3_step(rows) == SQLITE_ROW) {
         KnownNode node = read_node(rows);
         recollection.node(recollection.context, &node);
@@ -245,6 +248,9 @@ void store_add_event(Store *store, const LogEvent *event)
         sql_bind(store->statements[ADD_EVENT], "fIsIIssss", event->time, event->node, event->name,
                  event->run, (Id)event->sequence, SEVERITY_NAMES[event->severity], event->kind,
                  ALERT_CHANGE_NAMES[event->alert], event->text));
+    if (event->past) {
+        return;
+    }
     if (event->node && event->alert == ALERT_OPENED) {
         run(store, sql_bind(store->statements[OPEN_ALERT], "Isfs", event->node, event->kind,
                             event->time, event->text));

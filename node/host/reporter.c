@@ -38,6 +38,17 @@ Telemetry *reporter_start(const NodeConfig *config, Error *error)
     return telemetry_new(&telemetry, error);
 }
 
+static void log_as(Severity severity, const char *text)
+{
+    if (severity == SEVERITY_INFO) {
+        log_info("%s", text);
+    } else if (severity == SEVERITY_WARNING) {
+        log_warning("%s", text);
+    } else {
+        log_error("%s", text);
+    }
+}
+
 void report_event(Telemetry *telemetry, Severity severity, const char *kind, const char *format,
                   ...)
 {
@@ -46,15 +57,27 @@ void report_event(Telemetry *telemetry, Severity severity, const char *kind, con
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-
-    if (severity == SEVERITY_INFO) {
-        log_info("%s", text);
-    } else if (severity == SEVERITY_WARNING) {
-        log_warning("%s", text);
-    } else {
-        log_error("%s", text);
-    }
+    log_as(severity, text);
     telemetry_event(telemetry, severity, kind, "%s", text);
+}
+
+void report_trouble(Telemetry *telemetry, TroubleKind kind, const char *format, ...)
+{
+    char text[sizeof(Error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (telemetry_raise(telemetry, kind, text)) {
+        log_as(trouble_severity(kind), text);
+    }
+}
+
+void report_trouble_over(Telemetry *telemetry, TroubleKind kind)
+{
+    if (telemetry_clear(telemetry, kind)) {
+        report_event(telemetry, SEVERITY_INFO, "trouble-over", "over: %s", TROUBLE_NAMES[kind]);
+    }
 }
 
 void report_sound(Telemetry *telemetry, const Progress *progress, bool resting, unsigned xruns)
@@ -97,6 +120,35 @@ static void add_jack(NodeInfo *info, ConnectionStatus jack)
     info->realtime = jack.priority > 0;
 }
 
+static void report_microphones(Telemetry *telemetry, TroubleKind kind, unsigned mask,
+                               const char *finding)
+{
+    char names[AGENT_MAX_CHANNELS * sizeof ", 8 (in_8)"] = "";
+    for (int channel = 1; channel <= AGENT_MAX_CHANNELS; channel++) {
+        size_t used = strlen(names);
+        if (mask >> (channel - 1) & 1) {
+            snprintf(names + used, sizeof names - used, "%s%d (in_%d)", used ? ", " : "", channel,
+                     channel);
+        }
+    }
+    bool several = mask & (mask - 1);
+    if (mask) {
+        report_trouble(telemetry, kind, "%s %s %s %s.", several ? "Microphones" : "Microphone",
+                       names, several ? "hear" : "hears", finding);
+    } else {
+        report_trouble_over(telemetry, kind);
+    }
+}
+
+static void report_faults(Telemetry *telemetry, SoundFaults faults)
+{
+    report_microphones(telemetry, TROUBLE_DEAD_MICROPHONE, faults.dead_microphones, "nothing");
+    report_microphones(telemetry, TROUBLE_WIRED_LOOP, faults.wired_microphones,
+                       "the output through a wire, and not through the air");
+    report_microphones(telemetry, TROUBLE_FOREIGN_HOWL, faults.howling_microphones,
+                       "a loud steady tone that this node does not make");
+}
+
 typedef struct {
     char text[128];
 } StatusLine;
@@ -134,6 +186,9 @@ void report_situation(Telemetry *telemetry, const Situation *situation)
     }
     if (situation->config->track) {
         add_score(&info, situation->config, situation->score_s);
+    }
+    if (situation->state == NODE_PLAYING) {
+        report_faults(telemetry, situation->engine.faults);
     }
     LinkStatus links = {0};
     if (situation->link) {

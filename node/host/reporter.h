@@ -23,6 +23,12 @@ SHOAL_PRINTF(4, 5)
 void report_event(Telemetry *telemetry, Severity severity, const char *kind, const char *format,
                   ...);
 
+/* A trouble is an alert on every coordinator until it is over. The text gives the particulars, in
+ * up to 255 bytes. Only a change is logged, so both may be called every second. */
+SHOAL_PRINTF(3, 4)
+void report_trouble(Telemetry *telemetry, TroubleKind kind, const char *format, ...);
+void report_trouble_over(Telemetry *telemetry, TroubleKind kind);
+
 void report_sound(Telemetry *telemetry, const Progress *progress, bool resting, unsigned xruns);
 
 void report_situation(Telemetry *telemetry, const Situation *situation);

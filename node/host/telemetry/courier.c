@@ -98,6 +98,19 @@ static void add_new_events(Parcel *parcel)
     }
 }
 
+static void add_troubles(Parcel *parcel)
+{
+    const TroubleList *troubles = &parcel->courier->troubles;
+    for (size_t i = 0; i < troubles->count;) {
+        if (packet_add_trouble(&parcel->writer, &troubles->items[i])) {
+            i++;
+        } else {
+            post(parcel);
+            begin(parcel);
+        }
+    }
+}
+
 /* The newest record goes ahead of any backlog, since it says how the node is now. */
 static void send_news(Parcel *parcel, bool with_status)
 {
@@ -105,10 +118,13 @@ static void send_news(Parcel *parcel, bool with_status)
     uint32_t newest = journal_newest(courier->journal, STREAM_RECORDS);
     begin(parcel);
     if (with_status) {
-        packet_add_info(&parcel->writer, &courier->info);
-    }
-    if (with_status && newest) {
-        add_entry(parcel, STREAM_RECORDS, newest);
+        NodeInfo info = courier->info;
+        info.rejected += courier->rejected;
+        packet_add_info(&parcel->writer, &info);
+        if (newest) {
+            add_entry(parcel, STREAM_RECORDS, newest);
+        }
+        add_troubles(parcel);
     }
     add_new_events(parcel);
     post(parcel);
@@ -210,7 +226,7 @@ static PacketVerdict take_acknowledgement(Courier *courier, const void *bytes, s
 PacketVerdict courier_receive(Courier *courier, const void *bytes, size_t size, double now_s)
 {
     PacketVerdict verdict = take_acknowledgement(courier, bytes, size, now_s);
-    courier->info.rejected += verdict != PACKET_OK;
+    courier->rejected += verdict != PACKET_OK;
     return verdict;
 }
 

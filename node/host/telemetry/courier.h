@@ -21,11 +21,13 @@ typedef struct {
     NodeInfo info;
     LinkReport links[REPORT_MAX_LINKS];
     size_t link_count;
+    TroubleList troubles;
     Destinations destinations;
     bool hurried; /* the node is stopping, and cannot wait long for acknowledgements */
 
     uint32_t announced[STREAM_COUNT];
     double catch_up_s;
+    uint32_t rejected; /* reported together with info.rejected */
 } Courier;
 
 void courier_send_live(Courier *courier, const Meters *meters, const Readings *readings,

@@ -17,8 +17,12 @@ _Static_assert(EVENT_BURST + 6 * 3600 / EVENT_INTERVAL_S < JOURNAL_EVENTS, "six 
 typedef struct {
     uint32_t seconds;
     uint16_t milliseconds;
+    uint16_t troubles;
     uint8_t state, loop;
+    bool inaudible;
 } RecordHead;
+
+_Static_assert(TROUBLE_KIND_COUNT <= 16, "every trouble has a bit");
 
 struct Journal {
     uint32_t newest[STREAM_COUNT];
@@ -113,7 +117,8 @@ static uint8_t *record_slot(const Journal *journal, uint32_t sequence)
 void journal_add_record(Journal *journal, const Record *record)
 {
     uint64_t milliseconds = (uint64_t)(record->uptime_s * 1000);
-    RecordHead head = {milliseconds / 1000, milliseconds % 1000, record->state, record->loop};
+    RecordHead head = {milliseconds / 1000, milliseconds % 1000, record->troubles,
+                       record->state,       record->loop,        record->inaudible};
     uint8_t *bytes = record_slot(journal, ++journal->newest[STREAM_RECORDS]);
     memcpy(bytes, &head, sizeof head);
     bytes += sizeof head;
@@ -134,6 +139,8 @@ Record journal_record(const Journal *journal, uint32_t sequence)
         .uptime_s = head.seconds + head.milliseconds / 1000.0,
         .state = head.state,
         .loop = head.loop,
+        .troubles = head.troubles,
+        .inaudible = head.inaudible,
     };
     for (size_t field = 0; field < RECORD_FIELD_COUNT; bytes += field_bytes(field++)) {
         record_set(&record, field, unpack_field(bytes, field));

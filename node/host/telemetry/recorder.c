@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* Long enough that a single click, as a sparse piece may make, ends a silence at the coordinator.
+ */
+static const float INAUDIBLE_AFTER_S = 3;
+
 Meters meters_of(const EngineStatus *status)
 {
     return (Meters){
@@ -60,6 +64,7 @@ void recorder_add(Recorder *recorder, const TelemetrySample *sample)
     }
     record->state = sample->resting ? NODE_RESTING : NODE_PLAYING;
     record->loop = reported_loop(engine->loop);
+    record->inaudible = engine->faults.inaudible_s >= INAUDIBLE_AFTER_S;
     add_meters(recorder, meters_of(engine));
     record->xruns += growth(&recorder->xruns, sample->xruns);
     record->limited_samples += growth(&recorder->limited_samples, engine->limited_samples);

@@ -17,6 +17,7 @@
 #include "node/host/telemetry/courier.h"
 #include "node/host/telemetry/recorder.h"
 #include "node/host/telemetry/sensors.h"
+#include "node/host/telemetry/troubles.h"
 
 _Static_assert((int)TELEMETRY_MAX_MONITORS <= MAX_MONITORS, "every monitor is a destination");
 _Static_assert((int)AGENT_MAX_READINGS <= REPORT_MAX_VALUES, "every reading can be sent");
@@ -43,7 +44,8 @@ struct Telemetry {
     Sensors sensors;
     Courier courier;
     Service service;
-    double stop_s; /* infinite while it runs */
+    uint32_t cleared; /* the troubles that have ended within this second */
+    double stop_s;    /* infinite while it runs */
 
     bool has_live;
     double live_due_s;
@@ -69,6 +71,11 @@ static void make_record(Telemetry *telemetry, double end_s, bool last)
     for (size_t i = 0; i < telemetry->courier.link_count; i++) {
         record.peer_loss_percent =
             fmaxf(record.peer_loss_percent, telemetry->courier.links[i].loss_percent);
+    }
+    record.troubles = telemetry->cleared;
+    telemetry->cleared = 0;
+    for (size_t i = 0; i < telemetry->courier.troubles.count; i++) {
+        record.troubles |= 1u << telemetry->courier.troubles.items[i].kind;
     }
     journal_add_record(telemetry->journal, &record);
 }
@@ -311,10 +318,9 @@ void telemetry_set_info(Telemetry *telemetry, const NodeInfo *info)
 {
     enter(telemetry);
     NodeInfo *kept = &telemetry->courier.info;
-    NodeInfo before = *kept;
+    Id boot = kept->boot;
     *kept = *info;
-    kept->boot = before.boot;
-    kept->rejected = before.rejected;
+    kept->boot = boot;
     report_text(kept->version, sizeof kept->version, SHOAL_VERSION);
     report_text(telemetry->service.agent, NAME_SIZE, info->agent);
     report_text(telemetry->service.room, NAME_SIZE, info->room);
@@ -332,6 +338,37 @@ void telemetry_set_links(Telemetry *telemetry, const LinkReport *links, size_t c
         telemetry->courier.links[i] = links[i];
     }
     leave(telemetry);
+}
+
+bool telemetry_raise(Telemetry *telemetry, TroubleKind kind, const char *text)
+{
+    double now_s = enter(telemetry);
+    bool changed = troubles_raise(&telemetry->courier.troubles, kind, text, now_s);
+    if (changed) {
+        Event event = {.uptime_s = now_s, .severity = trouble_severity(kind)};
+        report_text(event.kind, sizeof event.kind, TROUBLE_NAMES[kind]);
+        report_text(event.text, sizeof event.text, text);
+        journal_offer_event(telemetry->journal, &event);
+    }
+    leave_and_wake(telemetry);
+    return changed;
+}
+
+bool telemetry_clear(Telemetry *telemetry, TroubleKind kind)
+{
+    enter(telemetry);
+    bool changed = troubles_clear(&telemetry->courier.troubles, kind);
+    telemetry->cleared |= (uint32_t)changed << kind;
+    leave(telemetry);
+    return changed;
+}
+
+TroubleList telemetry_troubles(Telemetry *telemetry)
+{
+    enter(telemetry);
+    TroubleList troubles = telemetry->courier.troubles;
+    leave(telemetry);
+    return troubles;
 }
 
 void telemetry_event(Telemetry *telemetry, Severity severity, const char *kind, const char *format,

@@ -52,6 +52,14 @@ void telemetry_sample(Telemetry *telemetry, const TelemetrySample *sample);
 void telemetry_set_info(Telemetry *telemetry, const NodeInfo *info);
 void telemetry_set_links(Telemetry *telemetry, const LinkReport *links, size_t count);
 
+/* A trouble is in the record of each second in which it was raised, however briefly. Each returns
+ * whether anything changed: raising one again only replaces its text. */
+bool telemetry_raise(Telemetry *telemetry, TroubleKind kind, const char *text);
+bool telemetry_clear(Telemetry *telemetry, TroubleKind kind);
+
+/* Those that are raised now, oldest first. */
+TroubleList telemetry_troubles(Telemetry *telemetry);
+
 /* `kind` is a short word for programs, such as "jack-lost". It does not write to the node's log. */
 SHOAL_PRINTF(4, 5)
 void telemetry_event(Telemetry *telemetry, Severity severity, const char *kind, const char *format,

@@ -2,99 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "coordinator/fleet/fleet.h"
-#include "tests/support/check.h"
-
-static FleetConfig fleet_config;
-static AlertConfig alert_config;
-static Fleet *fleet;
-static Now now;
-static Packet packet; /* the next that the node sends */
-static Record *const record = &packet.records[0];
-static char told[4096]; /* "+heat -heat rebooted " */
-
-static void on_event(void *context, const LogEvent *event)
-{
-    (void)context;
-    static const char *const SIGNS[] = {"", "+", "-"};
-    size_t used = strlen(told);
-    snprintf(told + used, sizeof told - used, "%s%s ", SIGNS[event->alert], event->kind);
-}
-
-static void on_node(void *context, const KnownNode *node)
-{
-    (void)context;
-    assert_true(node->id != 0);
-}
-
-static int set_up(void **state)
-{
-    (void)state;
-    fleet_config = (FleetConfig){.max_nodes = 4, .forget_after = 1};
-    params_init(ALERT_PARAMS, &alert_config);
-    fleet = fleet_new(&fleet_config, &alert_config, (FleetListener){on_event, on_node, NULL});
-    now = (Now){1000, 2e9};
-    told[0] = '\0';
-    packet = (Packet){.header = {.node = 7, .run = 1, .name = "door"},
-                      .has_info = true,
-                      .info = {.agent = "lar", .boot = 1},
-                      .record_count = 1};
-    *record = record_unknown();
-    record->state = NODE_PLAYING;
-    record->meters.input_db = -40;
-    record->meters.output_db = -20;
-    return 0;
-}
-
-static int tear_down(void **state)
-{
-    (void)state;
-    fleet_free(fleet);
-    return 0;
-}
-
-static void wait_s(int seconds)
-{
-    for (int i = 0; i < seconds; i++) {
-        now.monotonic_s++;
-        now.wall_s++;
-        packet.header.uptime_s++;
-        fleet_tick(fleet, now);
-    }
-}
-
-static void hear(const Packet *heard)
-{
-    assert_non_null(fleet_session(fleet, heard->header.node, now));
-    fleet_hear(fleet, heard, &(Address){.v4.sin_family = AF_INET}, now);
-}
-
-static void play_s(int seconds)
-{
-    for (int i = 0; i < seconds; i++) {
-        record->sequence++;
-        hear(&packet);
-        wait_s(1);
-    }
-}
-
-static void restart(void)
-{
-    packet.header.run++;
-    packet.header.uptime_s = 0;
-    record->sequence = 0;
-}
-
-static const char *state_of(Id id)
-{
-    NodeStatus status;
-    return fleet_copy(fleet, id, &status, NULL) && status.listed ? node_state_name(&status) : "";
-}
-
-/* What has been logged since the last look. */
-#define assert_told(expected)            \
-    assert_string_equal(told, expected); \
-    told[0] = '\0'
+#include "tests/coordinator/fleet/simulated_node.h"
 
 TEST(each_fault_opens_one_alert_after_its_time_and_closes_it_after_a_calm)
 {
@@ -321,8 +229,6 @@ TEST(strangers_that_never_report_give_their_places_back)
     free(list.ids);
     assert_told("");
 }
-
-#define FLEET_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {

@@ -180,7 +180,7 @@ TEST(a_good_network_carries_each_record_once)
     pass(100, 0);
     assert_no_holes(1);
     assert_sent_once(1, 100);
-    assert_int_equal(world.courier.info.rejected, 0);
+    assert_int_equal(world.courier.rejected, 0);
 }
 
 TEST(six_hours_away_are_made_up_at_a_bounded_rate_through_heavy_loss)
@@ -298,7 +298,7 @@ TEST(false_acknowledgements_are_counted_and_leave_no_hole)
     everything.run++;
     assert_int_equal(offer(everything, &KEY), PACKET_REPLAYED);
 
-    assert_int_equal(world.courier.info.rejected, 4);
+    assert_int_equal(world.courier.rejected, 4);
     pass(5, 0);
     assert_no_holes(1);
 }
