@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "common/warning.h"
 
 typedef struct {
     char *rest;
@@ -19,18 +20,52 @@ typedef struct {
     bool failed;
 } Reader;
 
-/* A comment starts with ; or #, at the start or after a space, outside double quotes. */
-static void cut_comment(char *line)
+/* A comment starts with ; or #, at the start or after a space, outside double quotes and outside a
+ * header's brackets. Gives the end of a line that has none. */
+static char *find_comment(char *line)
 {
+    char *start = line + strspn(line, " \t");
+    char *close = *start == '[' ? strchr(start, ']') : NULL;
     bool quoted = false;
-    for (char *c = line; *c; c++) {
+    char *c = close ? close : line;
+    for (; *c; c++) {
         if (*c == '"' && (quoted || strchr(c + 1, '"'))) {
             quoted = !quoted;
         } else if (!quoted && (*c == ';' || *c == '#') &&
                    (c == line || isspace((unsigned char)c[-1]))) {
-            *c = '\0';
-            return;
+            break;
         }
+    }
+    return c;
+}
+
+/* "Room #3" and "take #b.wav" go on past the mark; "north # by the door" and "-6 dB #3" do not. */
+static bool seems_to_go_on(const char *value, const char *comment)
+{
+    if (*comment != '#' || comment < value || (comment - value > 2 && comment[-2] == ' ')) {
+        return false;
+    }
+    char *unit;
+    strtod(value, &unit);
+    bool is_number = unit > value && comment - unit <= (ptrdiff_t)strlen(" kHz ");
+    const char *next = comment + 1 + (comment[1] == ' ');
+    bool is_attached = next == comment + 1 && *next && *next != '#';
+    return *value != '"' && !is_number && (is_attached || isdigit((unsigned char)*next));
+}
+
+static void warn_of_lost_words(Source at, char *line, const char *comment)
+{
+    char *value = line + strcspn(line, "=:");
+    if (!*value || line[strspn(line, " \t")] == '[') {
+        return;
+    }
+    value += 1 + strspn(value + 1, " \t");
+    if (seems_to_go_on(value, comment)) {
+        text_trim(value);
+        warn_at(at,
+                "'%s' is dropped as a comment, which leaves '%.*s'; to keep it write \"%s\" with "
+                "the double quotes, or start a comment with ;",
+                comment, (int)(comment > value ? comment - value - 1 : 0), value, value);
     }
 }
 
@@ -70,7 +105,9 @@ static char *next_line(char *buffer, int size, void *stream)
     }
     char *line = strsep(&reader->rest, "\n");
     reader->at.line++;
-    cut_comment(line);
+    char *comment = find_comment(line);
+    warn_of_lost_words(reader->at, line, comment);
+    *comment = '\0';
     line = text_trim(line);
     if (strlen(line) > INI_FILE_MAX_LINE) {
         reader->failed = true;

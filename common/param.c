@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "common/doubt.h"
 #include "common/text.h"
+#include "common/units.h"
 
 static const char *const SWITCH_WORDS[] = {"false", "true", "off", "on", "no",
                                            "yes",   "0",    "1",   NULL};
@@ -73,7 +75,9 @@ static bool parse_number(const Param *param, const char *text, double *value, Er
         *value = PARAM_AUTO;
         return true;
     }
-    if (!text_to_number(text, param->unit, value, error)) {
+    bool is_duration =
+        param->unit && strcmp(param->unit, "s") == 0 && text_to_duration(text, value);
+    if (!is_duration && !text_to_number(text, param->unit, value, error)) {
         return false;
     }
     if (*value < param->min || *value > param->max) {
@@ -102,8 +106,10 @@ bool param_parse(const Param *param, const char *text, double *value, Error *err
     if (is_word ? parse_word(param, text, value, error) : parse_number(param, text, value, error)) {
         return true;
     }
-    return error_set(error, "%s: %s; accepted: %s", param->name, error->message,
-                     param_accepts(param).text);
+    error_set(error, "%s: %s; accepted: %s", param->name, error->message,
+              param_accepts(param).text);
+    param_suggest_unit(param, text, error);
+    return false;
 }
 
 void param_store(const Param *param, void *values, double value)

@@ -40,6 +40,7 @@ typedef struct {
     bool fixed;                 /* an agent reads it once, when it is made */
     const char *const *choices; /* ends with NULL */
     const char *help;
+    bool momentary; /* a key that fires an event, and is 0 while it is up */
 } Param;
 
 #define PARAM_FIELD(type, field) #field, offsetof(type, field)

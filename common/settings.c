@@ -2,10 +2,14 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
+#include "common/doubt.h"
 #include "common/ini_file.h"
 #include "common/memory.h"
+#include "common/point.h"
 #include "common/text.h"
+#include "common/warning.h"
 
 typedef struct {
     const char *key, *value;
@@ -37,6 +41,7 @@ struct Settings {
 
 Settings *settings_new(void)
 {
+    warnings_forget();
     return allocate(1, sizeof(Settings));
 }
 
@@ -117,6 +122,20 @@ typedef struct {
     const char *path, *top_section;
 } FileContext;
 
+/* Headers that are spelt differently were probably meant to be two things. */
+static void warn_of_merging(const Settings *settings, const char *name, Source source)
+{
+    const Section *same = find_section(settings, name);
+    bool has_own_name = strpbrk(name, " -_") != NULL;
+    if (same && same->source.line > 0 &&
+        (has_own_name ? strcmp(same->name, name) : strcasecmp(same->name, name)) != 0) {
+        warn_at(source,
+                "[%s] is read as more of [%s] on line %d, since names ignore letter case and take "
+                "-, _ and a space alike; rename one of them if they are two",
+                name, same->name, same->source.line);
+    }
+}
+
 static bool add_from_file(void *context, const char *section, const char *key, const char *value,
                           int line, Error *error)
 {
@@ -128,6 +147,9 @@ static bool add_from_file(void *context, const char *section, const char *key, c
     }
     if (file->settings->section_count > MAX_SECTIONS) {
         return error_at(error, source, "too many sections; the limit is %d", MAX_SECTIONS);
+    }
+    if (section && !key) {
+        warn_of_merging(file->settings, section, source);
     }
     add(file->settings, section ? section : file->top_section, key, value, source);
     return true;
@@ -154,36 +176,6 @@ bool settings_add_assignment(Settings *settings, const char *section, const char
         return error_set(error, "--set: expected NAME=VALUE, not '%s'", assignment);
     }
     settings_add(settings, section, key, text_trim(value), "--set");
-    return true;
-}
-
-/* "1.5, 2", "1,5; 2" and "1,5 2" are the same point. "1,5,2" has three coordinates. */
-static bool parse_point(const Param *param, char *text, Point *point, Error *error)
-{
-    bool spaced = strpbrk(text, " \t;x") != NULL;
-    double axes[3] = {NAN, NAN, NAN};
-    size_t count = 0;
-    for (char *sign; (sign = strstr(text, "×"));) {
-        memset(sign, ' ', strlen("×"));
-    }
-    for (char *word; (word = strsep(&text, spaced ? " \t;x" : ","));) {
-        size_t length = strlen(word);
-        if (length > 0 && word[length - 1] == ',') {
-            word[length - 1] = '\0';
-        }
-        if (!*word || (param->unit && names_equal(word, param->unit))) {
-            continue;
-        }
-        if (count < COUNT_OF(axes) && !param_parse(param, word, &axes[count], error)) {
-            return false;
-        }
-        count++;
-    }
-    if (count < 2 || count > 3) {
-        return error_set(error, "%s: found %zu numbers; accepted: %s, such as '2.5, 4'",
-                         param->name, count, param_accepts(param).text);
-    }
-    *point = (Point){axes[0], axes[1], axes[2]};
     return true;
 }
 
@@ -216,10 +208,12 @@ static bool store(Settings *settings, const Section *section, const Entry *entry
     void *field = (char *)values + param->offset;
     const char *text = *entry->value ? entry->value : NULL;
     double value;
+    Error doubt;
     switch (param->kind) {
     case PARAM_PATH:
-        if (text && entry->source.line > 0) {
-            text = own(settings, path_beside(entry->source.file, text));
+        if (text) {
+            const char *file = entry->source.line > 0 ? entry->source.file : "";
+            text = own(settings, path_beside(file, text));
         }
         /* fall through */
     case PARAM_TEXT:
@@ -231,10 +225,13 @@ static bool store(Settings *settings, const Section *section, const Entry *entry
         }
         return true;
     case PARAM_POINT:
-        return parse_point(param, keep(settings, entry->value), field, error);
+        return point_parse(param, entry->value, entry->source, field, error);
     default:
         if (!param_parse(param, entry->value, &value, error)) {
             return false;
+        }
+        if (param_is_doubtful(param, entry->value, &doubt)) {
+            warn_at(entry->source, "%s", doubt.message);
         }
         param_store(param, values, value);
         return true;
@@ -300,6 +297,12 @@ const char *settings_section(const Settings *settings, size_t index)
         }
     }
     return NULL;
+}
+
+const char *settings_key(const Settings *settings, const char *section, size_t index)
+{
+    const Section *found = find_section(settings, section);
+    return found && index < found->entry_count ? found->entries[index].key : NULL;
 }
 
 static const char *nearer(const char *name, const char *best, const char *other)

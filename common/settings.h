@@ -39,5 +39,8 @@ Source settings_source(const Settings *settings, const char *section, const char
 /* The sections in order of first appearance, as written; NULL past the last. */
 const char *settings_section(const Settings *settings, size_t index);
 
+/* A section's keys in order, as written and with any repeats; NULL past the last. */
+const char *settings_key(const Settings *settings, const char *section, size_t index);
+
 /* Fails on the first section or key that no table asked for, naming the nearest that one did. */
 bool settings_check_used(const Settings *settings, Error *error);

@@ -14,19 +14,21 @@ char *text_read_file(const char *path, size_t max_bytes, Error *error);
 /* A file's bytes as they are, with a NUL added. The caller frees the result. */
 char *file_read(const char *path, size_t max_bytes, size_t *size, Error *error);
 
-/* `path` as seen from the folder that holds `file`. The caller frees the result. */
+/* `path` as seen from the folder that holds `file`; "~" is the home folder. The caller frees the
+ * result. */
 char *path_beside(const char *file, const char *path);
 
 /* Cuts the white space at both ends, in place. */
 char *text_trim(char *text);
 
-/* Compares names, ignoring ASCII letter case and taking '-', '_' and ' ' as the same. */
+/* Compares names, ignoring letter case and Unicode form, and taking '-', '_' and ' ' as the same.
+ */
 bool names_equal(const char *a, const char *b);
 
 /* How many insertions, deletions, changes and swaps of letters turn one name into the other. */
 size_t names_distance(const char *a, const char *b);
 
-/* Reads a finite number such as "-6", "−6,5 dB" or "1e3 Hz". `unit` ("dB", "Hz", "s", "ms", "m",
- * or NULL for none) may follow it, and so may its multiples: kHz; ms, s, min, h; cm.
+/* Reads a finite number such as "-6", "−6,5 dB" or "1e3 Hz", in `unit` ("dB", "Hz", "s", "m"...;
+ * NULL for none). Any unit of that kind may follow it: "2 kHz", "26 feet", "1 min 30 s".
  * "1,000" is refused, since it can be read in two ways. */
 bool text_to_number(const char *text, const char *unit, double *number, Error *error);

@@ -7,8 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "common/code_page.h"
+#include "common/file_format.h"
 #include "common/memory.h"
+#include "common/path.h"
+#include "common/warning.h"
 
 /* NULL when the bytes are not valid in that encoding. */
 static char *to_utf8(const char *encoding, const void *bytes, size_t size, size_t *length)
@@ -78,6 +81,13 @@ static void tidy(char *text)
     *out = '\0';
 }
 
+static void refuse_format(const FileFormat *format, Error *error)
+{
+    error_set(error, "this is %s%s%s", format->name,
+              format->family == FORMAT_SOUND ? ", not plain text" : "; ",
+              format->family == FORMAT_SOUND ? "" : format->remedy);
+}
+
 char *text_decode(const void *bytes, size_t size, Error *error)
 {
     size_t length = 0;
@@ -86,20 +96,35 @@ char *text_decode(const void *bytes, size_t size, Error *error)
     if (!text && !wide) {
         text = to_utf8("WINDOWS-1252", bytes, size, &length);
     }
-    if (!text || strlen(text) != length) {
-        free(text);
+    bool decoded = text && strlen(text) == length;
+    const FileFormat *format = file_format_of_bytes(bytes, size);
+    if (format && (format->looks_like_text || !decoded)) {
+        refuse_format(format, error);
+    } else if (decoded) {
+        tidy(text);
+        return text;
+    } else if (!wide && !memchr(bytes, '\0', size)) {
+        error_set(error, "not plain text, or in another code page than Windows-1252; save the file "
+                         "as UTF-8");
+    } else {
         error_set(error, "not plain text, or cut off; save it as UTF-8, UTF-16 or Windows-1252");
-        return NULL;
     }
-    tidy(text);
-    return text;
+    free(text);
+    return NULL;
 }
 
 char *file_read(const char *path, size_t max_bytes, size_t *size, Error *error)
 {
-    FILE *file = fopen(path, "rbe");
+    char *found = path_find(path, error);
+    if (!found) {
+        return NULL;
+    }
+    FILE *file = fopen(found, "rbe");
     if (!file) {
         error_set(error, "%s: cannot open: %s", path, strerror(errno));
+    }
+    free(found);
+    if (!file) {
         return NULL;
     }
     char *bytes = NULL;
@@ -124,24 +149,6 @@ char *file_read(const char *path, size_t max_bytes, size_t *size, Error *error)
     return NULL;
 }
 
-/* Western words have few accented letters in a row, but words in a Cyrillic, Greek or Asian code
- * page are made of nothing else. An accented letter in UTF-8 tells of a file that mixes the two.
- * Returns the first line with either, or 0. */
-static int line_in_another_code_page(const unsigned char *bytes, size_t size)
-{
-    enum { FIRST_SIGN = 0xa1, TELLING_RUN = 4, UTF8_ACCENT = 0xc3 };
-    int line = 1, run = 0;
-    for (size_t i = 0; i < size; i++) {
-        unsigned char before = i > 0 ? bytes[i - 1] : 0;
-        run = bytes[i] < FIRST_SIGN ? 0 : run + (bytes[i] != before);
-        if (run == TELLING_RUN || (before == UTF8_ACCENT && (bytes[i] & 0xc0) == 0x80)) {
-            return line;
-        }
-        line += bytes[i] == '\n';
-    }
-    return 0;
-}
-
 /* It may be only a comment, so the file is still read. */
 static void warn_of_code_page(const char *path, const void *bytes, size_t size)
 {
@@ -151,9 +158,8 @@ static void warn_of_code_page(const char *path, const void *bytes, size_t size)
     }
     char *as_utf8 = to_utf8("UTF-8", bytes, size, &(size_t){0});
     if (!as_utf8) {
-        log_warning("%s:%d: this is read as Windows-1252, but looks like another code page; save "
-                    "the file as UTF-8",
-                    path, line);
+        warn_at((Source){path, line}, "this is read as Windows-1252, but looks like another code "
+                                      "page; save the file as UTF-8");
     }
     free(as_utf8);
 }
@@ -163,6 +169,12 @@ char *text_read_file(const char *path, size_t max_bytes, Error *error)
     size_t size;
     char *bytes = file_read(path, max_bytes, &size, error);
     if (!bytes) {
+        /* A document or a recording is often too large as well, but that is not its fault. */
+        const FileFormat *format = file_format_of(path);
+        if (format) {
+            refuse_format(format, error);
+            error_locate(error, (Source){path, 1});
+        }
         return NULL;
     }
     char *text = text_decode(bytes, size, error);
@@ -173,13 +185,4 @@ char *text_read_file(const char *path, size_t max_bytes, Error *error)
     }
     free(bytes);
     return text;
-}
-
-char *path_beside(const char *file, const char *path)
-{
-    const char *slash = strrchr(file, '/');
-    if (!slash || path[0] == '/') {
-        return string_copy(path);
-    }
-    return string_format("%.*s/%s", (int)(slash - file), file, path);
 }

@@ -1,11 +1,10 @@
-/* Names and numbers as people type them. */
+/* Names as people type them. */
 #include "common/text.h"
 
 #include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
+#include "common/unicode.h"
 
 char *text_trim(char *text)
 {
@@ -20,109 +19,66 @@ char *text_trim(char *text)
     return text;
 }
 
-static int folded(char c)
+static int32_t plain(int32_t letter)
 {
-    return c == '-' || c == ' ' ? '_' : tolower((unsigned char)c);
+    if (letter == '-' || letter == ' ') {
+        return '_';
+    }
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+/* What Unicode cannot fold is taken byte by byte, as far as there is room. Then it returns false.
+ */
+static bool fold_name(const char *name, FoldedText *folded)
+{
+    bool whole = unicode_fold(name, folded);
+    if (!whole) {
+        folded->count = strnlen(name, UNICODE_MAX_LETTERS);
+    }
+    for (size_t i = 0; i < folded->count; i++) {
+        folded->letters[i] = plain(whole ? folded->letters[i] : (unsigned char)name[i]);
+    }
+    return whole;
 }
 
 bool names_equal(const char *a, const char *b)
 {
-    while (*a && folded(*a) == folded(*b)) {
-        a++;
-        b++;
+    size_t same = 0;
+    while (a[same] && plain(a[same]) == plain(b[same])) {
+        same++;
     }
-    return !*a && !*b;
+    /* Most names end or part in ASCII, and need no tables. */
+    if (isascii(a[same]) && isascii(b[same])) {
+        return !a[same] && !b[same];
+    }
+    FoldedText first, second;
+    return fold_name(a, &first) && fold_name(b, &second) && first.count == second.count &&
+           memcmp(first.letters, second.letters, first.count * sizeof *first.letters) == 0;
 }
 
 size_t names_distance(const char *a, const char *b)
 {
     enum { LONGEST = 48 };
-    size_t a_length = strnlen(a, LONGEST);
-    size_t b_length = strnlen(b, LONGEST);
+    FoldedText first, second;
+    fold_name(a, &first);
+    fold_name(b, &second);
+    const int32_t *from = first.letters, *to = second.letters;
+    size_t from_length = min_size(first.count, LONGEST);
+    size_t to_length = min_size(second.count, LONGEST);
     uint8_t edits[LONGEST + 1][LONGEST + 1] = {{0}};
 
-    for (size_t i = 0; i <= a_length; i++) {
-        for (size_t j = 0; j <= b_length; j++) {
+    for (size_t i = 0; i <= from_length; i++) {
+        for (size_t j = 0; j <= to_length; j++) {
             size_t best = i + j;
             if (i > 0 && j > 0) {
-                best = edits[i - 1][j - 1] + (folded(a[i - 1]) != folded(b[j - 1]));
+                best = edits[i - 1][j - 1] + (from[i - 1] != to[j - 1]);
                 best = min_size(best, 1 + min_size(edits[i - 1][j], edits[i][j - 1]));
             }
-            if (i > 1 && j > 1 && folded(a[i - 1]) == folded(b[j - 2]) &&
-                folded(a[i - 2]) == folded(b[j - 1])) {
+            if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
                 best = min_size(best, 1 + edits[i - 2][j - 2]);
             }
             edits[i][j] = (uint8_t)best;
         }
     }
-    return edits[a_length][b_length];
-}
-
-/* How many of `unit` one `written` is, or 0. */
-static double unit_scale(const char *written, const char *unit)
-{
-    static const struct {
-        const char *unit, *written;
-        double scale;
-    } MULTIPLES[] = {
-        {"dB", "dBFS", 1},  {"dBFS", "dB", 1}, {"Hz", "kHz", 1000},
-        {"s", "ms", 0.001}, {"s", "sec", 1},   {"s", "min", 60},
-        {"s", "h", 3600},   {"ms", "s", 1000}, {"m", "cm", 0.01},
-    };
-    if (!*written || (unit && strcasecmp(written, unit) == 0)) {
-        return 1;
-    }
-    for (size_t i = 0; unit && i < COUNT_OF(MULTIPLES); i++) {
-        if (strcmp(unit, MULTIPLES[i].unit) == 0 &&
-            strcasecmp(written, MULTIPLES[i].written) == 0) {
-            return MULTIPLES[i].scale;
-        }
-    }
-    return 0;
-}
-
-/* One to three digits, the first not 0, a comma, and exactly three more. */
-static bool could_be_thousands(const char *text)
-{
-    static const char DIGITS[] = "0123456789";
-    text += strspn(text, "+-");
-    size_t lead = strspn(text, DIGITS);
-    return lead >= 1 && lead <= 3 && text[0] != '0' && text[lead] == ',' &&
-           strspn(text + lead + 1, DIGITS) == 3;
-}
-
-bool text_to_number(const char *text, const char *unit, double *number, Error *error)
-{
-    char copy[64];
-    size_t length = strlen(text);
-    if (length >= sizeof copy) {
-        return error_set(error, "'%.20s...' is not a number", text);
-    }
-    char *start = text_trim(memcpy(copy, text, length + 1));
-
-    /* Word processors turn a hyphen into a minus sign or a dash. */
-    if (strncmp(start, "\xe2\x88\x92", 3) == 0 || strncmp(start, "\xe2\x80\x93", 3) == 0) {
-        start += 2;
-        *start = '-';
-    }
-    if (could_be_thousands(start)) {
-        return error_set(error, "'%s' is ambiguous: drop the comma, or write a decimal point",
-                         text);
-    }
-    char *comma = strchr(start, ',');
-    if (comma) {
-        *comma = '.';
-    }
-    char *end;
-    double value = strtod(start, &end);
-    if (end == start || !isfinite(value) || strpbrk(start, "xX")) {
-        return error_set(error, "'%s' is not a number", text);
-    }
-    double scale = unit_scale(text_trim(end), unit);
-    if (scale == 0 || !isfinite(value * scale)) {
-        return error_set(error, "'%s' is not a number%s%s", text, unit ? " of " : "",
-                         unit ? unit : "");
-    }
-    *number = value * scale;
-    return true;
+    return edits[from_length][to_length];
 }

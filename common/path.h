@@ -1,0 +1,11 @@
+/* Paths as people type them, beyond path_beside() in text.h. The caller frees each result. */
+#pragma once
+
+#include "common/error.h"
+
+/* The path of a file that is to be read. Macs and Windows forgive another letter case or Unicode
+ * form in a name, and so does this. NULL if there is no such file, with the likely cause. */
+char *path_find(const char *path, Error *error);
+
+/* `name`, made fit to be a part of a file's name on Windows and on a FAT card too. */
+char *path_safe_name(const char *name);
