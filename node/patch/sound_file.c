@@ -6,14 +6,31 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "common/file_format.h"
 #include "common/memory.h"
+#include "common/path.h"
+#include "common/warning.h"
 #include "node/dsp/level.h"
+#include "node/patch/mp3.h"
+
+#define ACCEPTED "WAV, FLAC, AIFF, Ogg or MP3"
+
+/* A file that has lost more of its sound than this is refused. */
+#define TOLERATED_LOSS 0.05
 
 /* Programs that write to a pipe cannot know the length, and put about 2 or 4 GB in the header. */
 #define UNKNOWN_LENGTH_BYTES 0x7f000000
 
+/* Some programs count the header as sound, and some count an MP3's own header frame. */
+enum { MISCOUNTED_BYTES = 128, MISCOUNTED_MP3_SAMPLES = 2 * 1152 };
+
+static double share_lost(double promised, double present, double miscounted)
+{
+    return promised > present + miscounted ? 1 - present / promised : 0;
+}
+
 /* libsndfile reads what there is of a cut-off file, and says so only in its log. */
-static bool is_cut_off(SNDFILE *file)
+static double share_lost_by_log(SNDFILE *file)
 {
     char log[8192] = "";
     sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
@@ -21,15 +38,13 @@ static bool is_cut_off(SNDFILE *file)
     static const char CORRECTION[] = " (should be ";
     for (size_t i = 0; i < COUNT_OF(CHUNKS); i++) {
         char *text = strstr(log, CHUNKS[i]);
-        long long promised = text ? strtoll(text + strlen(CHUNKS[i]), &text, 10) : 0;
-        if (text && strncmp(text, CORRECTION, strlen(CORRECTION)) == 0) {
-            long long present = strtoll(text + strlen(CORRECTION), NULL, 10);
-            if (promised > present + 1 && promised < UNKNOWN_LENGTH_BYTES) {
-                return true;
-            }
+        double promised = text ? strtod(text + strlen(CHUNKS[i]), &text) : 0;
+        if (text && strncmp(text, CORRECTION, strlen(CORRECTION)) == 0 &&
+            promised < UNKNOWN_LENGTH_BYTES) {
+            return share_lost(promised, strtod(text + strlen(CORRECTION), NULL), MISCOUNTED_BYTES);
         }
     }
-    return false;
+    return 0;
 }
 
 static bool fail_cut_off(const char *path, Error *error)
@@ -38,7 +53,71 @@ static bool fail_cut_off(const char *path, Error *error)
                      path);
 }
 
-SNDFILE *sound_open(const char *path, SF_INFO *info, Error *error)
+static bool check_loss(const char *path, double lost, Error *error)
+{
+    if (lost > 0 && lost <= TOLERATED_LOSS) {
+        warn_at((Source){path, 0},
+                "its header promises %.2g%% more sound than it holds; what is there is played",
+                100 * lost);
+    }
+    return lost <= TOLERATED_LOSS || fail_cut_off(path, error);
+}
+
+static bool is_mpeg(const SF_INFO *info)
+{
+    int encoding = info->format & SF_FORMAT_SUBMASK;
+    return encoding >= SF_FORMAT_MPEG_LAYER_I && encoding <= SF_FORMAT_MPEG_LAYER_III;
+}
+
+/* libsndfile takes an MP3's length from its header or guesses it from the first frame, and will not
+ * read past that. */
+static bool settle_mp3_length(SNDFILE **file, const char *path, SF_INFO *info, Error *error)
+{
+    Mp3Length length;
+    if (!mp3_measure(path, &length, error)) {
+        return false;
+    }
+    double lost =
+        share_lost((double)length.promised, (double)length.frames, MISCOUNTED_MP3_SAMPLES);
+    if (!check_loss(path, lost, error)) {
+        return false;
+    }
+    bool header_is_wrong = length.promised > 0 && length.promised != length.frames;
+    if (length.frames <= info->frames && !header_is_wrong) {
+        info->frames = length.frames;
+        return true;
+    }
+    sf_close(*file);
+    *file = mp3_open_decoded(path, SOUND_MAX_SAMPLES, info, error);
+    return *file != NULL;
+}
+
+static bool check_length(const char *path, const SF_INFO *info, off_t bytes, Error *error)
+{
+    enum { LARGEST_HEADER_BYTES = 8192 };
+    if (info->frames == SF_COUNT_MAX && (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG) {
+        return fail_cut_off(path, error); /* its length is on its last page */
+    }
+    if (info->frames == SF_COUNT_MAX || (info->frames == 0 && bytes > LARGEST_HEADER_BYTES)) {
+        return error_set(error, "%s: its header gives no length; save it again as a file", path);
+    }
+    return info->frames > 0 ||
+           error_set(error, "%s: the file is empty: it has a header but no sound", path);
+}
+
+static void explain_unreadable(const char *path, Error *error)
+{
+    const FileFormat *format = file_format_of(path);
+    if (!format || !format->remedy) {
+        error_set(error, "%s: cannot read it as " ACCEPTED ": %s", path, sf_strerror(NULL));
+    } else if (format->family == FORMAT_DOCUMENT) {
+        error_set(error, "%s: this is %s, not sound; " ACCEPTED " is accepted", path, format->name);
+    } else {
+        error_set(error, "%s: this is %s; %s", path, format->name, format->remedy);
+    }
+}
+
+static SNDFILE *open_found(const char *path, SF_INFO *info, Error *error)
 {
     struct stat status;
     if (stat(path, &status) != 0) {
@@ -46,27 +125,35 @@ SNDFILE *sound_open(const char *path, SF_INFO *info, Error *error)
         return NULL;
     }
     if (!S_ISREG(status.st_mode) || status.st_size == 0) {
-        error_set(error, "%s: %s; a WAV, FLAC or AIFF file is accepted", path,
+        error_set(error, "%s: %s; a " ACCEPTED " file is accepted", path,
                   S_ISREG(status.st_mode) ? "the file is empty" : "this is not a file");
         return NULL;
     }
+    /* Given the name .mp3, libsndfile would search anything for what looks like a frame. */
+    const FileFormat *format = file_format_of(path);
     *info = (SF_INFO){0};
-    SNDFILE *file = sf_open(path, SFM_READ, info);
+    SNDFILE *file = format && format->remedy ? NULL : sf_open(path, SFM_READ, info);
     if (!file) {
-        error_set(error, "%s: cannot read it as WAV, FLAC or AIFF: %s", path, sf_strerror(NULL));
-    } else if (is_cut_off(file)) {
-        fail_cut_off(path, error);
-    } else if (info->frames == 0) {
-        error_set(error, "%s: the file is empty: it has a header but no sound", path);
-    } else if (info->frames == SF_COUNT_MAX) {
-        error_set(error, "%s: its header gives no length; save it again as a file", path);
-    } else {
+        explain_unreadable(path, error);
+        return NULL;
+    }
+    if (check_loss(path, share_lost_by_log(file), error) &&
+        (!is_mpeg(info) || settle_mp3_length(&file, path, info, error)) &&
+        check_length(path, info, status.st_size, error)) {
         return file;
     }
     if (file) {
         sf_close(file);
     }
     return NULL;
+}
+
+SNDFILE *sound_open(const char *path, SF_INFO *info, Error *error)
+{
+    char *found = path_find(path, error);
+    SNDFILE *file = found ? open_found(found, info, error) : NULL;
+    free(found);
+    return file;
 }
 
 bool sound_read_frames(SNDFILE *file, const char *path, float *samples, size_t frames, Error *error)
@@ -89,7 +176,9 @@ static bool read_whole(Sound *sound, SNDFILE *file, SF_INFO info, const char *pa
     }
     *sound = (Sound){NULL, (size_t)info.frames, (size_t)info.channels, info.samplerate};
     sound->samples = allocate(sound->frames * sound->channels, sizeof(float));
-    if (!sound_read_frames(file, path, sound->samples, sound->frames, error)) {
+    /* That a FLAC file is cut off shows only now. */
+    sound->frames = (size_t)sf_readf_float(file, sound->samples, info.frames);
+    if (!check_loss(path, share_lost((double)info.frames, (double)sound->frames, 0), error)) {
         return false;
     }
     return block_peak(sound->samples, sound->frames * sound->channels) < 1e12F ||
