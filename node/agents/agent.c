@@ -103,6 +103,13 @@ void agent_process(Agent *agent, const float *const *in, float *const *out, size
     }
 }
 
+void agent_take_midi(Agent *agent, const uint8_t message[3])
+{
+    if (agent->type->take_midi) {
+        agent->type->take_midi(agent->state, message);
+    }
+}
+
 void agent_reset(Agent *agent)
 {
     agent->type->reset(agent->state);

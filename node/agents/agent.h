@@ -70,6 +70,9 @@ struct AgentType {
     /* Starts afresh. It is called after a NaN, so it trusts nothing that sound has touched. */
     void (*reset)(void *state);
 
+    /* Takes a three-byte MIDI message, which acts from the next sample. May be NULL. */
+    void (*take_midi)(void *state, const uint8_t message[3]);
+
     /* `count` is 1..AGENT_MAX_BLOCK. The inputs are finite and do not overlap the outputs. */
     void (*process)(void *state, const float *const *in, float *const *out, size_t count);
 
@@ -87,6 +90,7 @@ void agent_free(Agent *agent);
 /* `param` is from the type's table. The value is clamped to its range, and takes effect with the
  * next sample. A `fixed` parameter does not change. */
 SHOAL_REALTIME void agent_set(Agent *agent, const Param *param, double value);
+SHOAL_REALTIME void agent_take_midi(Agent *agent, const uint8_t message[3]);
 
 /* Takes any `count`. */
 SHOAL_REALTIME void agent_process(Agent *agent, const float *const *in, float *const *out,

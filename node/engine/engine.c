@@ -236,6 +236,11 @@ void engine_set(Engine *engine, const Param *param, double value)
     agent_set(engine->agent, param, value);
 }
 
+void engine_take_midi(Engine *engine, const uint8_t message[3])
+{
+    agent_take_midi(engine->agent, message);
+}
+
 void engine_fade(Engine *engine, bool audible)
 {
     safety_fade(engine->safety, audible);

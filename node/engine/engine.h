@@ -51,6 +51,9 @@ SHOAL_REALTIME void engine_process(Engine *engine, EngineBlock block);
 /* Changes one of config->agent's parameters. */
 SHOAL_REALTIME void engine_set(Engine *engine, const Param *param, double value);
 
+/* Hands the agent a MIDI message. */
+SHOAL_REALTIME void engine_take_midi(Engine *engine, const uint8_t message[3]);
+
 /* Fades in or out over config->fade. */
 SHOAL_REALTIME void engine_fade(Engine *engine, bool audible);
 
