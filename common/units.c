@@ -78,6 +78,11 @@ double unit_scale(const char *written, const char *unit)
     return given ? given->scale / wanted->scale : 0;
 }
 
+bool unit_is_known(const char *written)
+{
+    return find_unit(written, NULL) != NULL;
+}
+
 /* One to three digits, the first not 0, a comma, and exactly three more. */
 static bool could_be_thousands(const char *text)
 {

@@ -7,6 +7,8 @@
  */
 double unit_scale(const char *written, const char *unit);
 
+bool unit_is_known(const char *written);
+
 /* Reads a number whose unit is not known beforehand, into the base of its kind: "2 kHz" gives 2000
  * and "Hz", "250 ms" gives 0.25 and "s". A bare number gives NULL. */
 bool text_to_any_number(const char *text, double *number, const char **unit, Error *error);

@@ -1,56 +1,83 @@
 #include "node/score/notation.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "common/text.h"
+#include "common/units.h"
 #include "node/score/score.h"
 
 static const char DIGITS[] = "0123456789";
 
-static double whole_number(const char *digits, size_t length)
+/* "mm:ss", "h:mm", "min:sec" and "m.ss" */
+static bool is_clock_format(const char *unit)
 {
-    double number = 0;
-    for (size_t i = 0; i < length; i++) {
-        number = 10 * number + (digits[i] - '0');
-    }
-    return number;
+    return unit && strchr("hHmM", unit[0]) && strpbrk(unit, ":.") &&
+           !unit[strspn(unit, "hmsinecourHMS:.,0f")] && unit[strlen(unit) - 1] != '.';
 }
 
-static bool read_clock_time(const char *text, double *time_s)
+bool notation_is_time_unit(const char *unit)
 {
-    *time_s = 0;
-    for (int part = 0;; part++) {
-        size_t length = strspn(text, DIGITS);
-        double number = whole_number(text, length);
-        if (part > 2 || length == 0 || (part > 0 && (length != 2 || number >= 60))) {
-            return false;
-        }
-        *time_s = 60 * *time_s + number;
-        text += length;
-        if (*text != ':') {
-            break;
-        }
-        text++;
-    }
-    if (*text == '.' || *text == ',') {
-        size_t length = strspn(++text, DIGITS);
-        size_t used = min_size(length, 9);
-        *time_s += whole_number(text, used) / pow(10, (double)used);
-        text += length;
-    }
-    return !*text;
+    return is_clock_format(unit) || unit_scale(unit, "s") != 0;
 }
 
-bool notation_read_time(const char *text, double *time_s, Error *error)
+ParamText notation_with_unit(const char *cell, const char *unit)
 {
-    if (strchr(text, ':') && (strcasestr(text, "am") || strcasestr(text, "pm"))) {
+    ParamText whole;
+    bool needs_unit = unit && text_is_bare_number(cell);
+    snprintf(whole.text, sizeof whole.text, "%s%s%s", cell, needs_unit ? " " : "",
+             needs_unit ? unit : "");
+    return whole;
+}
+
+bool notation_is_quantity(const char *cell)
+{
+    ParamText plain;
+    snprintf(plain.text, sizeof plain.text, "%s", cell);
+    for (char *comma = plain.text; (comma = strchr(comma, ','));) {
+        *comma = '.';
+    }
+    double number;
+    const char *unit;
+    return text_to_any_number(plain.text, &number, &unit, &(Error){""}) ||
+           text_to_duration(plain.text, &number);
+}
+
+/* Under "h:mm" or "hours", the first of two parts is hours. */
+static bool starts_with_hours(const char *unit)
+{
+    return unit && tolower((unsigned char)unit[0]) == 'h' &&
+           strchr(unit, ':') == strrchr(unit, ':');
+}
+
+static bool read_time(const char *text, const char *unit, double *time_s, Error *error)
+{
+    double number;
+    if (strchr(text, ':')) {
+        bool read = text_to_duration(text, time_s);
+        *time_s *= starts_with_hours(unit) && strchr(text, ':') == strrchr(text, ':') ? 60 : 1;
+        return read;
+    }
+    if (!is_clock_format(unit)) {
+        return text_to_number(notation_with_unit(text, unit).text, "s", time_s, error);
+    }
+    if (!strchr(unit, ':') && text_to_number(text, NULL, &number, error)) {
+        double sixtieths = round(100 * fmod(number, 1));
+        *time_s = (60 * trunc(number) + sixtieths) * (starts_with_hours(unit) ? 60 : 1);
+        return sixtieths < 60;
+    }
+    return text_to_number(text, "s", time_s, error);
+}
+
+bool notation_read_time(const char *text, const char *unit, double *time_s, Error *error)
+{
+    if (isdigit((unsigned char)*text) && (strcasestr(text, "am") || strcasestr(text, "pm"))) {
         return error_set(error,
                          "\"%.40s\" is a time of day, and a score counts from its own start; "
                          "format the column as text and write seconds, m:ss or h:mm:ss",
                          text);
     }
-    if (!(strchr(text, ':') ? read_clock_time(text, time_s)
-                            : text_to_number(text, "s", time_s, error))) {
+    if (!read_time(text, unit, time_s, error)) {
         return error_set(error, "\"%.40s\" is not a time; write seconds, m:ss or h:mm:ss", text);
     }
     if (*time_s < 0 || *time_s > SCORE_MAX_HOURS * 3600.0) {

@@ -3,60 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "common/warning.h"
+#include "node/score/doubts.h"
 #include "node/score/notation.h"
 
 enum { MAX_METRES = 100000 };
-
-typedef enum { FIELD_TIME, FIELD_NODE, FIELD_X, FIELD_Y, FIELD_CUE, FIELD_COUNT } Field;
-
-static const char *const HEADINGS[FIELD_COUNT] = {"time", "node", "x", "y", "cue"};
-
-/* Which of the sheet's columns holds what. */
-typedef struct {
-    size_t fields[FIELD_COUNT]; /* SIZE_MAX where there is none */
-    size_t values[SCORE_MAX_COLUMNS];
-    bool numeric[SCORE_MAX_COLUMNS];
-} Layout;
-
-static void place_column(Score *score, Layout *layout, const char *heading, size_t column)
-{
-    for (Field field = 0; field < FIELD_COUNT; field++) {
-        if (names_equal(heading, HEADINGS[field])) {
-            layout->fields[field] = column;
-            layout->numeric[column] = field != FIELD_NODE && field != FIELD_CUE;
-            return;
-        }
-    }
-    layout->numeric[column] = true;
-    layout->values[score->column_count] = column;
-    score->columns[score->column_count++] = heading + (heading[0] == '$');
-}
-
-static bool read_header(Score *score, Layout *layout, Error *error)
-{
-    const SheetRow *header = &score->sheet->rows[0];
-    score->header_line = header->line;
-    for (Field field = 0; field < FIELD_COUNT; field++) {
-        layout->fields[field] = SIZE_MAX;
-    }
-    for (size_t column = 0; column < header->count; column++) {
-        const char *heading = header->cells[column];
-        if (!heading || heading[0] == '#') {
-            continue;
-        }
-        for (size_t earlier = 0; earlier < column; earlier++) {
-            if (header->cells[earlier] && names_equal(header->cells[earlier], heading)) {
-                return error_at(error, (Source){score->path, header->line},
-                                "two columns are headed \"%.60s\"; keep one", heading);
-            }
-        }
-        place_column(score, layout, heading, column);
-    }
-    return true;
-}
 
 static bool check_headed(const SheetRow *cells, const SheetRow *header, Error *error)
 {
@@ -71,14 +24,23 @@ static bool check_headed(const SheetRow *cells, const SheetRow *header, Error *e
     return true;
 }
 
-static bool read_metres(const char *text, double *metres, Error *error)
+static bool read_metres(const Layout *layout, const SheetRow *cells, Field field, double *metres,
+                        Error *error)
 {
+    static const Param DISTANCE = {
+        SCORE_MICROPHONE_DISTANCE, 0, PARAM_NUMBER, "m", .min = 0.1, .max = 50};
+    const char *cell = sheet_cell(cells, layout->fields[field]);
     *metres = NAN;
-    if (text && (!text_to_number(text, "m", metres, error) || fabs(*metres) > MAX_METRES)) {
-        return error_set(error, "\"%.40s\" is not a place; x and y take -%d to %d metres", text,
-                         MAX_METRES, MAX_METRES);
+    if (!cell) {
+        return true;
     }
-    return true;
+    ParamText length = notation_with_unit(cell, layout->units[field]);
+    if (field == FIELD_MICROPHONE_DISTANCE) {
+        return param_parse(&DISTANCE, length.text, metres, error);
+    }
+    return (text_to_number(length.text, "m", metres, error) && fabs(*metres) <= MAX_METRES) ||
+           error_set(error, "\"%.40s\" is not a place; x and y take -%d to %d metres", cell,
+                     MAX_METRES, MAX_METRES);
 }
 
 static bool read_row(Score *score, const Layout *layout, const SheetRow *cells, Error *error)
@@ -96,9 +58,10 @@ static bool read_row(Score *score, const Layout *layout, const SheetRow *cells, 
         return error_set(error, "this row has no time; write seconds, m:ss or h:mm:ss");
     }
     return check_headed(cells, &score->sheet->rows[0], error) &&
-           notation_read_time(time, &row->time_s, error) &&
-           read_metres(sheet_cell(cells, layout->fields[FIELD_X]), &row->x, error) &&
-           read_metres(sheet_cell(cells, layout->fields[FIELD_Y]), &row->y, error);
+           notation_read_time(time, layout->units[FIELD_TIME], &row->time_s, error) &&
+           read_metres(layout, cells, FIELD_X, &row->x, error) &&
+           read_metres(layout, cells, FIELD_Y, &row->y, error) &&
+           read_metres(layout, cells, FIELD_MICROPHONE_DISTANCE, &row->microphone_distance, error);
 }
 
 /* node_count when there is no such node. */
@@ -166,15 +129,14 @@ static bool read_rows(Score *score, const Layout *layout, Error *error)
     return true;
 }
 
-static Score *parse_text(const char *text, const char *path, Error *error)
+static Score *parse_text(const char *text, const char *path, Layout *layout, Error *error)
 {
     Score *score = allocate(1, sizeof(Score));
     score->path = string_copy(path);
-    score->sheet = sheet_parse(text, HEADINGS[FIELD_TIME], path, error);
-    Layout layout = {0};
-    if (!score->sheet || !read_header(score, &layout, error) ||
-        !notation_settle_decimals(score->sheet, layout.numeric, path, error) ||
-        !read_rows(score, &layout, error)) {
+    score->sheet = layout_find_sheet(text, path, error);
+    if (!score->sheet || !layout_read(layout, score, error) ||
+        !notation_settle_decimals(score->sheet, layout->numeric, path, error) ||
+        !read_rows(score, layout, error)) {
         score_free(score);
         return NULL;
     }
@@ -188,33 +150,19 @@ Score *score_parse(const void *bytes, size_t size, const char *path, Error *erro
         error_locate(error, (Source){path, 1});
         return NULL;
     }
-    Score *score = parse_text(text, path, error);
+    Score *score = parse_text(text, path, &(Layout){0}, error);
     free(text);
     return score;
-}
-
-/* A spreadsheet takes a typed 5:00 for five hours, and may save it as 05:00:00. */
-static void warn_of_hours(const Score *score)
-{
-    for (size_t i = 0; i < score->row_count; i++) {
-        if (fmod(score->rows[i].time_s, 60) != 0) {
-            return;
-        }
-    }
-    if (score->length_s >= 3 * 3600) {
-        log_warning("%s:%d: the score lasts %g hours; if minutes were meant, format the time "
-                    "column as text, so that the spreadsheet does not save 5:00 as 05:00:00",
-                    score->path, score->rows[score->row_count - 1].line, score->length_s / 3600);
-    }
 }
 
 Score *score_read(const char *path, Error *error)
 {
     char *text = text_read_file(path, SCORE_MAX_BYTES, error);
-    Score *score = text ? parse_text(text, path, error) : NULL;
+    Layout layout = {0};
+    Score *score = text ? parse_text(text, path, &layout, error) : NULL;
     free(text);
     if (score) {
-        warn_of_hours(score);
+        doubts_warn(score, &layout);
     }
     return score;
 }
@@ -256,32 +204,62 @@ bool score_check_nodes(const Score *score, const char *const *names, size_t coun
     return true;
 }
 
-static bool check_column(const char *name, const ParamTable *tables, size_t count, Error *error)
+/* NULL if the tables are empty. */
+static const char *nearest_param(const char *name, const ParamTable *tables, size_t count)
 {
-    const char *nearest = HEADINGS[FIELD_CUE];
-    if (names_distance(name, HEADINGS[FIELD_NODE]) < names_distance(name, nearest)) {
-        nearest = HEADINGS[FIELD_NODE];
-    }
+    const char *nearest = NULL;
     for (size_t i = 0; i < count; i++) {
-        if (params_find(tables[i], name)) {
-            return true;
-        }
         const Param *param = params_nearest(tables[i], name);
-        if (param && names_distance(name, param->name) <= names_distance(name, nearest)) {
+        if (param &&
+            (!nearest || names_distance(name, param->name) < names_distance(name, nearest))) {
             nearest = param->name;
         }
     }
-    return error_set(error,
-                     "the column \"%.60s\" is no parameter or variable of what is playing; the "
-                     "nearest name is \"%s\", and a heading that starts with # marks notes",
-                     name, nearest);
+    return nearest;
+}
+
+bool score_column_is_notes(const Score *score, size_t column, const ParamTable *tables,
+                           size_t count)
+{
+    const char *name = score->columns[column];
+    const char *nearest = nearest_param(name, tables, count);
+    size_t distance = nearest ? names_distance(name, nearest) : SIZE_MAX;
+    size_t slips = strlen(name) > 5 ? 2 : 1;
+    bool is_near = distance <= slips || layout_missed_field(score, name);
+    return score->is_text[column] && distance > 0 && (!is_near || heading_is_for_notes(name));
+}
+
+static bool check_column(const Score *score, size_t column, const ParamTable *tables, size_t count,
+                         Error *error)
+{
+    const char *name = score->columns[column];
+    const char *nearest = nearest_param(name, tables, count);
+    Source header = {score->path, score->header_line};
+    if (nearest && names_equal(name, nearest)) {
+        return true;
+    }
+    if (score_column_is_notes(score, column, tables, count)) {
+        warn_at(header,
+                "the column \"%.60s\" is no parameter or variable of what is playing, so it is "
+                "ignored; head it \"# %.60s\" to mark it as notes",
+                name, name);
+        return true;
+    }
+    const char *field = layout_missed_field(score, name);
+    return error_at(error, header,
+                    "the column \"%.60s\" is no parameter or variable of what is playing; the "
+                    "nearest name is \"%s\", and a heading that starts with # marks notes",
+                    name,
+                    field     ? field
+                    : nearest ? nearest
+                              : "cue");
 }
 
 bool score_check_columns(const Score *score, const ParamTable *tables, size_t count, Error *error)
 {
     for (size_t i = 0; i < score->column_count; i++) {
-        if (!check_column(score->columns[i], tables, count, error)) {
-            return error_locate(error, (Source){score->path, score->header_line});
+        if (!check_column(score, i, tables, count, error)) {
+            return false;
         }
     }
     return true;

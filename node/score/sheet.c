@@ -10,7 +10,7 @@
 
 typedef struct {
     Sheet *sheet;
-    const char *heading;
+    bool (*is_heading)(const char *cell);
     bool header_only;
     Source source; /* of the row being read */
     Error *error;
@@ -61,7 +61,7 @@ static bool row_is_wanted(const Reader *reader)
         return !reader->cells[0] || strncmp(reader->cells[0], "# ", 2) != 0;
     }
     for (size_t i = 0; i < reader->cell_count; i++) {
-        if (reader->cells[i] && names_equal(reader->cells[i], reader->heading)) {
+        if (reader->cells[i] && reader->is_heading(reader->cells[i])) {
             return true;
         }
     }
@@ -150,9 +150,11 @@ static Sheet *read_sheet(Reader reader, const char *text, char separator)
     return reader.sheet;
 }
 
-Sheet *sheet_parse(const char *text, const char *heading, const char *path, Error *error)
+Sheet *sheet_parse(const char *text, bool (*is_heading)(const char *cell), const char *path,
+                   Error *error)
 {
-    Reader reader = {.heading = heading, .header_only = true, .source.file = path, .error = error};
+    Reader reader = {
+        .is_heading = is_heading, .header_only = true, .source.file = path, .error = error};
     char separator = 0;
     size_t most = 0;
     for (const char *candidate = ",;\t"; *candidate; candidate++) {
@@ -164,16 +166,7 @@ Sheet *sheet_parse(const char *text, const char *heading, const char *path, Erro
         sheet_free(trial);
     }
     reader.header_only = false;
-    Sheet *sheet = read_sheet(reader, text, separator ? separator : ',');
-    if (sheet && sheet->row_count == 0) {
-        sheet_free(sheet);
-        error_at(error, (Source){path, 1},
-                 "no column is headed \"%s\"; a score is CSV with a header such as "
-                 "time,node,x,y,cue, separated by commas, semicolons or tabs",
-                 heading);
-        return NULL;
-    }
-    return sheet;
+    return read_sheet(reader, text, separator ? separator : ',');
 }
 
 void sheet_free(Sheet *sheet)

@@ -15,9 +15,10 @@ typedef struct Sheet {
     char separator;
 } Sheet;
 
-/* The header is the first row with a cell that reads `heading`. The separator is whichever of
- * comma, semicolon and tab cuts that row into the most cells. */
-Sheet *sheet_parse(const char *text, const char *heading, const char *path, Error *error);
+/* The header is the first row with a cell that `is_heading`; without one, the sheet has no rows.
+ * The separator is whichever of comma, semicolon and tab cuts that row into the most cells. */
+Sheet *sheet_parse(const char *text, bool (*is_heading)(const char *cell), const char *path,
+                   Error *error);
 void sheet_free(Sheet *sheet);
 
 /* NULL where it is empty or past the row's end. */

@@ -1,9 +1,14 @@
 #include "node/score/track.h"
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "common/doubt.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "common/units.h"
+#include "common/warning.h"
+#include "node/score/notation.h"
 
 static bool row_applies(const ScoreRow *row, const char *node)
 {
@@ -34,10 +39,48 @@ static bool add_value(Lane *lane, const ScoreRow *row, const char *text, Error *
     return true;
 }
 
+/* The unit in a column's heading. What else stands in brackets there is a remark. */
+static const char *unit_for(const Param *param, const Score *score, size_t column)
+{
+    const char *unit = score->units[column];
+    if (!unit || unit_scale(unit, param->unit) != 0) {
+        return unit;
+    }
+    if (!unit_is_known(unit)) {
+        return NULL;
+    }
+    if (!param->unit) {
+        warn_at((Source){score->path, score->header_line},
+                "%s has no unit, so the numbers under it are taken as they stand and not as %s",
+                param->name, unit);
+    }
+    return param->unit ? unit : NULL;
+}
+
+/* One odd value may lie on a slope, but most of a column will not. */
+static void warn_of_unit(const Param *param, const Score *score, size_t column)
+{
+    size_t given = 0, doubtful = 0;
+    Error doubt;
+    Source source = {score->path, 0};
+    for (const ScoreRow *row = score->rows; row < score->rows + score->row_count; row++) {
+        const char *text = row->values[column];
+        given += text && strcmp(text, "0") != 0;
+        if (text && param_is_doubtful(param, text, &doubt)) {
+            doubtful++;
+            source.line = row->line;
+        }
+    }
+    if (doubtful > 0 && 2 * doubtful >= given && !score->units[column]) {
+        warn_at(source, "%s", doubt.message);
+    }
+}
+
 /* A node's own value replaces the one for everyone at that time, and does not jump from it. */
 static bool bind_column(Lane *lane, const Score *score, size_t column, const char *node,
                         Error *error)
 {
+    const char *unit = lane->param ? unit_for(lane->param, score, column) : NULL;
     const ScoreRow *previous = NULL;
     for (const ScoreRow *row = score->rows; row < score->rows + score->row_count; row++) {
         const char *text = row->values[column];
@@ -53,10 +96,13 @@ static bool bind_column(Lane *lane, const Score *score, size_t column, const cha
         if (previous && !previous->node && row->node && previous->time_s == row->time_s) {
             lane->count--;
         }
-        if (!add_value(lane, row, text, error)) {
+        if (!add_value(lane, row, notation_with_unit(text, unit).text, error)) {
             return error_locate(error, source);
         }
         previous = row;
+    }
+    if (previous) {
+        warn_of_unit(lane->param, score, column);
     }
     return true;
 }
@@ -77,6 +123,9 @@ static bool add_route(Track *track, const Score *score, const char *node, Error 
         if (!isnan(row->y)) {
             lane_add(&track->y, row->time_s, row->y);
             placed_line = row->line;
+        }
+        if (!isnan(row->microphone_distance)) {
+            lane_add(&track->microphone_distance, row->time_s, row->microphone_distance);
         }
         if (row->cue) {
             track->cues[track->cue_count++] = (Cue){row->time_s, row->cue};
@@ -108,7 +157,8 @@ Track *track_new(const Score *score, const char *node, ParamTable params, Error 
     for (size_t column = 0; bound && column < score->column_count; column++) {
         Lane *lane = &track->lanes[track->lane_count];
         lane->param = params_find(params, score->columns[column]);
-        bound = bind_column(lane, score, column, node, error);
+        bound = score_column_is_notes(score, column, &params, 1) ||
+                bind_column(lane, score, column, node, error);
         track->lane_count += lane->knots != NULL;
     }
     if (!bound) {
@@ -128,6 +178,7 @@ void track_free(Track *track)
     }
     free(track->x.knots);
     free(track->y.knots);
+    free(track->microphone_distance.knots);
     free(track->cues);
     free(track);
 }
@@ -153,6 +204,11 @@ double lane_at(const Lane *lane, double time_s)
         return NAN;
     }
     size_t due = count_due(lane->knots, lane->count, sizeof(Knot), time_s);
+    if (lane->param && lane->param->momentary) {
+        /* Each row presses the key anew, so it is let go for two of the follower's ticks before. */
+        bool lifted = due == 0 || (due < lane->count && lane->knots[due].time_s - time_s < 0.02);
+        return lifted ? 0 : lane->knots[due - 1].value;
+    }
     if (due == 0 || due == lane->count) {
         return lane->knots[due == 0 ? 0 : due - 1].value;
     }

@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     Knot *knots;
     size_t count;
-    const Param *param; /* NULL for x and y */
+    const Param *param; /* NULL for x, y and microphone_distance */
 } Lane;
 
 typedef struct {
@@ -22,8 +22,9 @@ typedef struct {
 } Cue;
 
 typedef struct {
-    double length_s; /* of the whole score, so that all nodes end and loop together */
-    Lane x, y;       /* both empty if the score does not place this node */
+    double length_s;          /* of the whole score, so that all nodes end and loop together */
+    Lane x, y;                /* both empty if the score does not place this node */
+    Lane microphone_distance; /* metres; empty if the score does not give it */
     Lane lanes[SCORE_MAX_COLUMNS];
     size_t lane_count;
     Cue *cues;

@@ -1,0 +1,7 @@
+/* Warnings about a score that can be read, but probably not as its writer meant. */
+#pragma once
+
+#include "node/score/layout.h"
+
+/* Of times that a spreadsheet has changed or that are in another notation, and of degrees. */
+void doubts_warn(const Score *score, const Layout *layout);
