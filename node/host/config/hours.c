@@ -1,12 +1,14 @@
 #include "node/host/config/hours.h"
 
-#include <ctype.h>
+#include <limits.h>
 #include <string.h>
-#include <strings.h>
 
+#include "common/text.h"
+#include "common/warning.h"
+#include "node/host/config/calendar.h"
 #include "node/host/config/section.h"
 
-enum { MINUTES_IN_DAY = 24 * 60, YEAR = 10000, MONTH = 100, A_LEAP_YEAR = 2000 };
+enum { YEAR = 10000, MONTH = 100 };
 
 typedef struct {
     TextList days[DAYS_IN_WEEK], daily, closed, quiet;
@@ -14,8 +16,6 @@ typedef struct {
     int unknown_time;
 } HoursKeys;
 
-static const char *const DAY_NAMES[] = {"sunday",   "monday", "tuesday", "wednesday",
-                                        "thursday", "friday", "saturday"};
 static const char *const POLICIES[] = {"play", "quiet", "rest", "trust", NULL};
 
 #define WEEKDAY(name, index)                                                                  \
@@ -26,7 +26,8 @@ static const char *const POLICIES[] = {"play", "quiet", "rest", "trust", NULL};
 static const Param PARAMS[] = {
     {PARAM_FIELD(HoursKeys, daily), PARAM_LIST,
      .help = "When the node plays: 10:00-13:00, 14:00-18:00; or open, or closed"},
-    WEEKDAY("monday", 1),
+    {"monday", offsetof(HoursKeys, days[1]), PARAM_LIST,
+     .help = "Replaces daily that day; a key may also name several, as Tue-Sun does"},
     WEEKDAY("tuesday", 2),
     WEEKDAY("wednesday", 3),
     WEEKDAY("thursday", 4),
@@ -34,7 +35,8 @@ static const Param PARAMS[] = {
     WEEKDAY("saturday", 6),
     WEEKDAY("sunday", 0),
     {PARAM_FIELD(HoursKeys, closed), PARAM_LIST,
-     .help = "Dates without sound: 2027-05-01, 2027-08-01 to 2027-08-15; 12-25 is every year"},
+     .help =
+         "Days without sound: Monday, 2027-05-01, 2027-08-01 to 2027-08-15; 12-25 is every year"},
     {PARAM_FIELD(HoursKeys, quiet), PARAM_LIST, .help = "When quiet_ceiling holds, every day"},
     {PARAM_FIELD(HoursKeys, quiet_ceiling), PARAM_NUMBER, "dB", -18, -60, 0,
      .help = "The ceiling in quiet hours, if it is the lower one"},
@@ -43,89 +45,69 @@ static const Param PARAMS[] = {
 };
 const ParamTable HOURS_PARAMS = PARAM_TABLE(HoursKeys, PARAMS);
 
-/* Each take_ function moves `*text` past what it read. */
-
-static bool take_word(const char **text, const char *word)
+/* "10-6pm" and "10am-6": the end that has no am or pm takes the one that gives the shorter span. */
+static void share_half(TimeOfDay *start, TimeOfDay *end)
 {
-    const char *start = *text + strspn(*text, " \t");
-    if (strncasecmp(start, word, strlen(word)) != 0) {
-        return false;
+    TimeOfDay *plain = start->has_half ? end : start;
+    if (start->has_half == end->has_half || plain->is_padded || plain->minutes < 60 ||
+        plain->minutes >= NOON + 60) {
+        return;
     }
-    *text = start + strlen(word);
-    return true;
+    if ((end->minutes - start->minutes + MINUTES_IN_DAY) % MINUTES_IN_DAY > NOON ||
+        end->minutes == start->minutes) {
+        plain->minutes = (plain->minutes + NOON) % MINUTES_IN_DAY;
+    }
 }
 
-static bool take_dash(const char **text)
+/* Of a span that would be an ordinary day on a 12-hour clock. */
+static void warn_of_afternoon(TextItem item, TimeOfDay start, TimeOfDay end)
 {
-    return take_word(text, "-") || take_word(text, "–") || take_word(text, "—") ||
-           take_word(text, "−") || take_word(text, "to") || take_word(text, "..");
+    int from = start.minutes, to = end.minutes;
+    bool ends_by_day = to >= 60 && to < NOON && to + NOON > from;
+    int latest_start = end.is_padded ? NOON + 59 : 17 * 60;
+    bool runs_overnight = to < from && from <= latest_start;
+    bool starts_by_night = to > from && from >= 60 && from < 6 * 60 && !start.is_padded;
+    if (start.has_half || end.has_half || !ends_by_day || !(runs_overnight || starts_by_night)) {
+        return;
+    }
+    int meant = starts_by_night ? from + NOON : from;
+    warn_at(item.source,
+            "'%s' is read as %02d:%02d until %02d:%02d %s; for the afternoon write "
+            "%02d:%02d-%02d:%02d, and for the night end it with 'am'",
+            item.text, from / 60, from % 60, to / 60, to % 60,
+            runs_overnight ? "the next day" : "in the morning", meant / 60, meant % 60,
+            to / 60 + 12, to % 60);
 }
 
-/* Returns how many digits there were, up to four. */
-static int take_number(const char **text, int *number)
+static bool take_span(const char **text, TextItem item, Span *span, Error *error)
 {
-    int digits = 0;
-    *text += strspn(*text, " \t");
-    for (*number = 0; digits < 4 && isdigit((unsigned char)**text); digits++, (*text)++) {
-        *number = *number * 10 + (**text - '0');
+    TimeOfDay start, end;
+    bool is_span = take_time_of_day(text, &start) && take_dash(text) &&
+                   take_time_of_day(text, &end) && start.seconds + end.seconds == 0 &&
+                   (!**text || take_word(text, "&") || take_word(text, "and") ||
+                    take_word(text, ";") || take_word(text, "/"));
+    if (is_span) {
+        share_half(&start, &end);
     }
-    return digits;
-}
-
-static bool take_time(const char **text, int *minutes)
-{
-    int hour;
-    int minute = 0;
-    if (take_number(text, &hour) == 0) {
-        return false;
-    }
-    if ((take_word(text, ":") || take_word(text, ".")) && take_number(text, &minute) != 2) {
-        return false;
-    }
-    *minutes = hour * 60 + minute;
-    return minute < 60 && *minutes <= MINUTES_IN_DAY;
-}
-
-static bool take_date(const char **text, int *date)
-{
-    int year = 0;
-    int month;
-    int day;
-    int digits = take_number(text, &month);
-    if (digits == 4) {
-        year = month;
-        digits = take_word(text, "-") ? take_number(text, &month) : 0;
-    }
-    if (digits == 0 || !take_word(text, "-") || take_number(text, &day) == 0) {
-        return false;
-    }
-    *date = year * YEAR + month * MONTH + day;
-    struct tm real = {
-        .tm_year = (year ? year : A_LEAP_YEAR) - 1900, .tm_mon = month - 1, .tm_mday = day};
-    timegm(&real);
-    return real.tm_mon == month - 1 && real.tm_mday == day;
-}
-
-static bool read_span(TextItem item, Span *span, Error *error)
-{
-    const char *text = item.text;
-    if (!take_time(&text, &span->start) || !take_dash(&text) || !take_time(&text, &span->end) ||
-        *text != '\0' || span->start == span->end || span->start == MINUTES_IN_DAY) {
+    if (!is_span || start.minutes == end.minutes || start.minutes == MINUTES_IN_DAY) {
         return error_at(error, item.source,
                         "'%s' is not a span of time; give one such as 10:00-18:00 on a 24-hour "
-                        "clock, or open, or closed",
+                        "clock, or 10am-6pm, or open, or closed",
                         item.text);
     }
+    *span = (Span){start.minutes, end.minutes};
     if (span->end < span->start) {
         /* "9-5" is office hours to some and a night to others. */
-        if (!strpbrk(item.text, ":.") && span->start <= MINUTES_IN_DAY / 2) {
+        bool is_plain = !(start.has_minutes || end.has_minutes || start.has_half || end.has_half);
+        if (is_plain && span->start <= NOON) {
             return error_at(error, item.source,
                             "'%s' can be read in two ways; give it on a 24-hour clock, such as "
-                            "09:00-17:00",
+                            "09:00-17:00, or with am and pm",
                             item.text);
         }
         span->end += MINUTES_IN_DAY;
     }
+    warn_of_afternoon(item, start, end);
     return true;
 }
 
@@ -134,19 +116,61 @@ static const Day ALL_DAY = {{{0, MINUTES_IN_DAY}}, 1};
 /* Leaves `day` alone when the list is empty. */
 static bool read_day(TextList list, Day *day, Error *error)
 {
-    if (list_is_word(list, "open") || list_is_word(list, "closed")) {
-        *day = list_is_word(list, "open") ? ALL_DAY : (Day){0};
+    bool is_open = list_is_word(list, "open") || list_is_word(list, "all day");
+    if (is_open || list_is_word(list, "closed")) {
+        *day = is_open ? ALL_DAY : (Day){0};
         return true;
     }
+    size_t count = 0;
     for (size_t i = 0; i < list.count; i++) {
-        if (i == HOURS_MAX_SPANS) {
-            return error_at(error, list.items[i].source, "a day takes at most %d spans of time",
-                            HOURS_MAX_SPANS);
+        for (const char *text = list.items[i].text; *text; day->count = ++count) {
+            if (count == HOURS_MAX_SPANS) {
+                return error_at(error, list.items[i].source, "a day takes at most %d spans of time",
+                                HOURS_MAX_SPANS);
+            }
+            if (!take_span(&text, list.items[i], &day->spans[count], error)) {
+                return false;
+            }
         }
-        if (!read_span(list.items[i], &day->spans[i], error)) {
-            return false;
+    }
+    return true;
+}
+
+/* A bit for each day that the whole text names. */
+static unsigned weekdays_in(const char *text)
+{
+    unsigned days = take_weekdays(&text);
+    return *text ? 0 : days;
+}
+
+/* Gives each day the hours of the narrowest key that names it: "Thu" wins over "Tue-Sun". */
+static bool gather_days(HoursKeys *keys, Settings *settings, Error *error)
+{
+    const char *given_by[DAYS_IN_WEEK] = {0};
+    const char *key;
+    for (size_t k = 0; (key = settings_key(settings, "hours", k)); k++) {
+        unsigned days = weekdays_in(key);
+        TextList list = {0};
+        Param param = {key, .kind = PARAM_LIST};
+        if (days) {
+            settings_read(settings, "hours", (ParamTable){&param, 1, sizeof list}, &list, error);
         }
-        day->count = i + 1;
+        for (size_t i = 0; i < DAYS_IN_WEEK && list.count > 0; i++) {
+            if (!(days >> i & 1) || (given_by[i] && names_equal(given_by[i], key))) {
+                continue;
+            }
+            int width = __builtin_popcount(days);
+            int narrowest = given_by[i] ? __builtin_popcount(weekdays_in(given_by[i])) : INT_MAX;
+            if (width == narrowest) {
+                return error_at(error, list.items[0].source,
+                                "%s is already given by '%s'; keep one of the two", weekday_name(i),
+                                given_by[i]);
+            }
+            if (width < narrowest) {
+                given_by[i] = key;
+                keys->days[i] = list;
+            }
+        }
     }
     return true;
 }
@@ -169,35 +193,51 @@ static bool read_week(Hours *hours, const HoursKeys *keys, Error *error)
     return ok;
 }
 
+static int date_number(Date date)
+{
+    return date.year * YEAR + date.month * MONTH + date.day;
+}
+
 static bool read_closing(TextItem item, Closing *closing, Error *error)
 {
-    const char *text = item.text;
-    bool ok = take_date(&text, &closing->first);
-    closing->last = closing->first;
-    if (ok && take_dash(&text)) {
-        ok = take_date(&text, &closing->last);
-    }
-    bool yearly = closing->first < YEAR;
-    if (!ok || *text != '\0' || yearly != (closing->last < YEAR)) {
+    Date first, last;
+    if (!read_dates(item.text, &first, &last) || (first.year && !last.year)) {
         return error_at(error, item.source,
-                        "'%s' is not a date; give YEAR-MONTH-DAY, MONTH-DAY for every year, or "
-                        "two of a kind joined by \"to\"",
-                        item.text);
+                        "'%s' is not a date%s; give YEAR-MONTH-DAY, MONTH-DAY or 25 December for "
+                        "every year, two of a kind joined by \"to\", or a day of the week",
+                        item.text, strchr(item.text, '/') ? " that has one reading" : "");
     }
-    if (!yearly && closing->last < closing->first) {
-        return error_at(error, item.source, "'%s' ends before it starts", item.text);
+    if (last.year && !first.year) {
+        first.year = last.year - (date_number(first) > date_number(last) % YEAR);
     }
-    return true;
+    *closing = (Closing){date_number(first), date_number(last)};
+    return !first.year || closing->first <= closing->last ||
+           error_at(error, item.source, "'%s' ends before it starts", item.text);
 }
 
 static bool read_closings(Hours *hours, TextList list, Error *error)
 {
     for (size_t i = 0; i < list.count; i++) {
-        if (i == HOURS_MAX_CLOSINGS) {
-            return error_at(error, list.items[i].source, "closed takes at most %d dates or ranges",
+        TextItem item = list.items[i];
+        unsigned days = weekdays_in(item.text);
+        for (size_t day = 0; day < DAYS_IN_WEEK; day++) {
+            hours->days[day].count = days >> day & 1 ? 0 : hours->days[day].count;
+        }
+        if (days) {
+            continue;
+        }
+        /* The list was cut at the comma of "May 1, 2027". */
+        char joined[128];
+        const char *next = i + 1 < list.count ? list.items[i + 1].text : "";
+        if (strlen(next) == 4 && strspn(next, "0123456789") == 4) {
+            snprintf(joined, sizeof joined, "%s, %s", item.text, list.items[++i].text);
+            item.text = joined;
+        }
+        if (hours->closing_count == HOURS_MAX_CLOSINGS) {
+            return error_at(error, item.source, "closed takes at most %d dates or ranges",
                             HOURS_MAX_CLOSINGS);
         }
-        if (!read_closing(list.items[i], &hours->closings[hours->closing_count++], error)) {
+        if (!read_closing(item, &hours->closings[hours->closing_count++], error)) {
             return false;
         }
     }
@@ -207,7 +247,8 @@ static bool read_closings(Hours *hours, TextList list, Error *error)
 bool hours_read(Hours *hours, Settings *settings, Error *error)
 {
     HoursKeys keys;
-    if (!section_read(settings, "hours", HOURS_PARAMS, &keys, error)) {
+    if (!section_read(settings, "hours", HOURS_PARAMS, &keys, error) ||
+        !gather_days(&keys, settings, error)) {
         return false;
     }
     *hours = (Hours){.given = keys.daily.count || keys.closed.count || keys.quiet.count,
@@ -295,14 +336,34 @@ static void print_day(const char *name, const Day *day, FILE *out)
     fputc('\n', out);
 }
 
+static void print_date(const char *before, int date, FILE *out)
+{
+    fprintf(out, "%s%d %s", before, date % MONTH, month_name(date % YEAR / MONTH));
+    if (date >= YEAR) {
+        fprintf(out, " %d", date / YEAR);
+    }
+}
+
+static void print_closing(Closing closing, FILE *out)
+{
+    print_date("  closed     ", closing.first, out);
+    if (closing.last != closing.first) {
+        print_date(" to ", closing.last, out);
+    }
+    fputs(closing.first < YEAR ? ", every year\n" : "\n", out);
+}
+
 void hours_print(const Hours *hours, FILE *out)
 {
     tzset();
     fprintf(out, "Hours (%s; unknown_time = %s):\n", tzname[0], POLICIES[hours->unknown_time]);
     for (size_t i = 1; i <= DAYS_IN_WEEK; i++) {
-        print_day(DAY_NAMES[i % DAYS_IN_WEEK], &hours->days[i % DAYS_IN_WEEK], out);
+        print_day(weekday_name(i % DAYS_IN_WEEK), &hours->days[i % DAYS_IN_WEEK], out);
     }
     if (hours->quiet.count > 0) {
         print_day("quiet", &hours->quiet, out);
+    }
+    for (size_t i = 0; i < hours->closing_count; i++) {
+        print_closing(hours->closings[i], out);
     }
 }

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "common/warning.h"
+#include "node/host/config/calendar.h"
 #include "node/host/config/section.h"
 
 static const Param PARAMS[] = {
@@ -16,29 +18,41 @@ static const Param PARAMS[] = {
 };
 const ParamTable SCORE_PARAMS = PARAM_TABLE(ScoreConfig, PARAMS);
 
-/* Returns what follows the time, or NULL. */
-static const char *take_time(const char *text, struct tm *time)
+/* A bare "19" is too little to start a piece by. */
+static bool take_time(const char **text, struct tm *time, TimeOfDay *written)
 {
-    const char *rest = strptime(text, " %H:%M", time);
-    return rest && *rest == ':' ? strptime(rest, ":%S", time) : rest;
+    const char *rest = *text;
+    if (take_time_of_day(&rest, written) && (written->has_minutes || written->has_half) &&
+        written->minutes < MINUTES_IN_DAY && *rest != ':') {
+        time->tm_hour = written->minutes / 60;
+        time->tm_min = written->minutes % 60;
+        time->tm_sec = written->seconds;
+    } else { /* "19:5:0" */
+        *written = (TimeOfDay){0};
+        rest = strptime(*text, " %H:%M", time);
+        rest = rest && *rest == ':' ? strptime(rest, ":%S", time) : rest;
+    }
+    *text = rest ? rest : *text;
+    return rest != NULL;
 }
 
-static bool is_real_date(struct tm date)
+static bool parse_date_and_time(ScoreConfig *config, TimeOfDay *written)
 {
-    int day = date.tm_mday;
-    timegm(&date);
-    return date.tm_mday == day;
-}
-
-static bool parse_date_and_time(ScoreConfig *config)
-{
-    struct tm *time = &config->time;
-    const char *rest = strptime(config->start, "%Y-%m-%d", time);
-    if (!rest || time->tm_year < 100 || !is_real_date(*time)) {
+    const char *rest = config->start;
+    Date date;
+    if (!take_date(&rest, &date) || date.year < 2000) {
         return false;
     }
-    rest = take_time(rest + (*rest == 'T' || *rest == 't'), time);
-    config->has_offset = rest && *rest != '\0';
+    struct tm *time = &config->time;
+    *time = (struct tm){.tm_year = date.year - 1900, .tm_mon = date.month - 1, .tm_mday = date.day};
+    take_word(&rest, ",");
+    if (!take_word(&rest, "T")) {
+        take_word(&rest, "at");
+    }
+    if (!take_time(&rest, time, written)) {
+        return false;
+    }
+    config->has_offset = *rest != '\0';
     if (config->has_offset) {
         rest += strspn(rest, " ");
         rest = names_equal(rest, "UTC") || names_equal(rest, "Z") ? "" : strptime(rest, "%z", time);
@@ -46,7 +60,7 @@ static bool parse_date_and_time(ScoreConfig *config)
     return rest && *rest == '\0';
 }
 
-static bool parse_start(ScoreConfig *config)
+static bool parse_start(ScoreConfig *config, TimeOfDay *written)
 {
     if (!config->start || names_equal(config->start, "boot")) {
         config->kind = START_AT_BOOT;
@@ -56,9 +70,10 @@ static bool parse_start(ScoreConfig *config)
         config->kind = START_ON_TRIGGER;
         return true;
     }
-    const char *rest = take_time(config->start, &config->time);
-    config->kind = rest ? START_DAILY : START_ONCE;
-    return rest ? *rest == '\0' : parse_date_and_time(config);
+    const char *rest = config->start;
+    bool is_daily = take_time(&rest, &config->time, written) && *rest == '\0';
+    config->kind = is_daily ? START_DAILY : START_ONCE;
+    return is_daily || parse_date_and_time(config, written);
 }
 
 bool score_config_read(ScoreConfig *config, Settings *settings, Error *error)
@@ -67,11 +82,22 @@ bool score_config_read(ScoreConfig *config, Settings *settings, Error *error)
     if (!section_read(settings, "score", SCORE_PARAMS, config, error)) {
         return false;
     }
-    return parse_start(config) ||
-           error_at(error, settings_source(settings, "score", "start"),
-                    "start: cannot read '%s'; accepted: boot, trigger, 19:30 for every day, "
-                    "2027-05-01 19:30 in local time, or 2027-05-01 19:30 +02:00",
-                    config->start);
+    Source source = settings_source(settings, "score", "start");
+    TimeOfDay written = {0};
+    if (!parse_start(config, &written)) {
+        return error_at(error, source,
+                        "start: cannot read '%s'; accepted: boot, trigger, 19:30 for every day, "
+                        "2027-05-01 19:30 in local time, or 2027-05-01 19:30 +02:00",
+                        config->start);
+    }
+    int hour = written.minutes / 60, minute = written.minutes % 60;
+    if (hour >= 1 && hour <= 8 && !written.is_padded && !written.has_half) {
+        warn_at(source,
+                "start: %d:%02d is read as in the morning; write %02d:%02d if you mean that, or "
+                "else %d:%02d",
+                hour, minute, hour, minute, hour + 12, minute);
+    }
+    return true;
 }
 
 bool score_starts_by_clock(const ScoreConfig *config)

@@ -117,7 +117,7 @@ TEST(the_policy_decides_while_the_time_is_unknown)
 
 TEST(doubtful_hours_and_dates_are_refused_with_their_line)
 {
-    assert_refused("[hours]\n\ndaily = 10am-6pm\n", "node.ini:3: '10am-6pm' is not a span");
+    assert_refused("[hours]\n\ndaily = 10am-teatime\n", "node.ini:3: '10am-teatime' is not a span");
     assert_refused("[hours]\ndaily = 9-5\n", "two ways");
     assert_refused("[hours]\ndaily = 10:00-25:00\n", "24-hour");
     assert_refused("[hours]\ndaily = 10:60-12:00\n", "24-hour");

@@ -104,7 +104,7 @@ TEST(a_reload_keeps_the_place_unless_the_start_has_changed)
 
 TEST(a_start_that_cannot_be_read_is_refused)
 {
-    assert_refused("[score]\nstart = 7:30 pm\n", "node.ini:2: start: cannot read '7:30 pm'");
+    assert_refused("[score]\nstart = dusk\n", "node.ini:2: start: cannot read 'dusk'");
     assert_refused("[score]\nstart = 2027-02-30 19:30\n", "accepted: boot, trigger");
     assert_refused("[score]\nstart = 2027-05-01\n", "accepted");
     assert_refused("[score]\nstart = 01-05-27 19:30\n", "accepted");
