@@ -89,6 +89,7 @@ static bool take_header(Reader *reader, char *line)
 {
     char *close = strchr(line, ']');
     if (!close || close[1]) {
+        reader->section = line; /* what follows is not the last section's */
         return error_at(reader->error, reader->at, "a header is a [name] alone on its line");
     }
     *close = '\0';
@@ -142,20 +143,35 @@ static void set_inih_options(void)
     ini_stop_on_first_error = true;
 }
 
-bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *error)
+/* Reads up to the end, or up to and including the first line that is wrong. */
+static bool read_lines(Reader *reader)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_inih_options);
 
+    reader->failed = false;
+    if (ini_parse_stream(next_line, reader, take_key, reader) != 0 && !reader->failed) {
+        return error_at(reader->error, reader->at,
+                        "expected 'key = value', a [section] or a ; comment");
+    }
+    return !reader->failed;
+}
+
+bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *error)
+{
     char *text = text_read_file(path, INI_FILE_MAX_BYTES, error);
-    if (!text) {
-        return false;
-    }
-    Reader reader = {text, NULL, {path, 0}, visit, context, error, false};
-    int bad_line = ini_parse_stream(next_line, &reader, take_key, &reader);
+    bool read = text && read_lines(&(Reader){text, NULL, {path, 0}, visit, context, error, false});
     free(text);
-    if (bad_line != 0 && !reader.failed) {
-        return error_at(error, reader.at, "expected 'key = value', a [section] or a ; comment");
+    return read;
+}
+
+void ini_file_skim(const char *path, IniVisitor *visit, void *context)
+{
+    Error ignored;
+    char *text = text_read_file(path, INI_FILE_MAX_BYTES, &ignored);
+    Reader reader = {text, NULL, {path, 0}, visit, context, &ignored, false};
+    while (reader.rest) {
+        read_lines(&reader);
     }
-    return !reader.failed;
+    free(text);
 }

@@ -10,4 +10,7 @@ typedef bool IniVisitor(void *context, const char *section, const char *key, con
 
 bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *error);
 
+/* Visits what can be read of a broken file, passing over each line that is wrong. */
+void ini_file_skim(const char *path, IniVisitor *visit, void *context);
+
 enum { INI_FILE_MAX_BYTES = 256 * 1024, INI_FILE_MAX_LINE = 4000 };

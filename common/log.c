@@ -8,6 +8,15 @@
 #include <syslog.h>
 #include <unistd.h>
 
+static _Thread_local LogHandler *warning_handler;
+static _Thread_local void *warning_context;
+
+void log_divert_warnings(LogHandler *handler, void *context)
+{
+    warning_handler = handler;
+    warning_context = context;
+}
+
 /* systemd names the journal's stream, since children inherit the variable but maybe not the
  * stream. */
 static bool stderr_is_journal(void)
@@ -34,7 +43,12 @@ static void write_line(int priority, const char *label, const char *format, va_l
             *c = ' ';
         }
     }
-    if (stderr_is_journal()) {
+    LogHandler *handler = warning_handler;
+    if (priority == LOG_WARNING && handler) {
+        warning_handler = NULL; /* so that it may log the line itself */
+        handler(warning_context, line);
+        warning_handler = handler;
+    } else if (stderr_is_journal()) {
         fprintf(stderr, "<%d>%s\n", priority, line);
     } else {
         fprintf(stderr, "%s%s\n", label, line);

@@ -121,7 +121,9 @@ void param_store(const Param *param, void *values, double value)
             param->may_be_auto && isnan(value) ? value : clamp(value, param->min, param->max);
         break;
     case PARAM_INTEGER:
-        *(int *)field = (int)lround(clamp(value, param->min, param->max));
+        *(int *)field = param->may_be_auto && isnan(value)
+                            ? PARAM_AUTO_INTEGER
+                            : (int)lround(clamp(value, param->min, param->max));
         break;
     case PARAM_SWITCH:
         *(bool *)field = value >= 0.5;
@@ -141,6 +143,9 @@ double param_load(const Param *param, const void *values)
     case PARAM_NUMBER:
         return *(const double *)field;
     case PARAM_INTEGER:
+        return param->may_be_auto && *(const int *)field == PARAM_AUTO_INTEGER
+                   ? PARAM_AUTO
+                   : *(const int *)field;
     case PARAM_CHOICE:
         return *(const int *)field;
     case PARAM_SWITCH:

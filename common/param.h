@@ -30,6 +30,9 @@ typedef enum {
 /* The value of a PARAM_NUMBER that `may_be_auto` and is set to "auto". Test with isnan(). */
 #define PARAM_AUTO ((double)NAN)
 
+/* What the field of a PARAM_INTEGER holds in that case; its `min` is 0 or more. */
+enum { PARAM_AUTO_INTEGER = -1 };
+
 typedef struct {
     const char *name;
     size_t offset;
