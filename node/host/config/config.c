@@ -112,6 +112,9 @@ static bool load_score(NodeConfig *config, Error *error)
     if (config->track && !score_check_columns(config->sheet, &params, 1, &unused)) {
         log_warning("%s", unused.message);
     }
+    if (config->sheet) {
+        score_warn_of_names(config->sheet, config->name);
+    }
     return config->track != NULL;
 }
 

@@ -3,6 +3,18 @@
 #include "node/agents/registry.h"
 #include "node/patch/patch.h"
 
+static void describe_position(Point position, FILE *out)
+{
+    if (isnan(position.x)) {
+        return;
+    }
+    fprintf(out, "Position: x %g m, y %g m", position.x, position.y);
+    if (!isnan(position.z)) {
+        fprintf(out, ", height %g m", position.z);
+    }
+    fputc('\n', out);
+}
+
 static void describe_score(const NodeConfig *config, FILE *out)
 {
     const Track *track = config->track;
@@ -52,6 +64,7 @@ void describe_config(const NodeConfig *config, FILE *out)
 {
     const EngineConfig *engine = &config->engine;
     fprintf(out, "Node: %s, ID %s\n", config->name, id_show(config->id).text);
+    describe_position(config->position, out);
     fprintf(out, "Plays: %s, %d in, %d out, ceiling %g dB\n", config_piece(config), engine->inputs,
             engine->outputs, engine->ceiling);
     if (engine->patch) {
