@@ -14,7 +14,7 @@ struct Ensemble {
     Snapshot snapshots[SCENE_MAX_NODES];
     uint64_t now, next_tick;
 
-    /* The part of the block that is being played, for the crew. */
+    /* The part of the block that is being played, for the pool. */
     const float *const *microphones;
     float *const *speakers;
     size_t first, count;
@@ -88,7 +88,7 @@ static void take_snapshots(Ensemble *ensemble, Recorder *recorder)
 
 /* The block is cut at each tick, so that the readings do not depend on its size. */
 void ensemble_process(Ensemble *ensemble, const float *const *microphones, float *const *speakers,
-                      size_t count, Recorder *recorder, Crew *crew)
+                      size_t count, Recorder *recorder, ThreadPool *pool)
 {
     ensemble->microphones = microphones;
     ensemble->speakers = speakers;
@@ -96,7 +96,7 @@ void ensemble_process(Ensemble *ensemble, const float *const *microphones, float
     for (ensemble->first = 0; ensemble->first < count; ensemble->first += ensemble->count) {
         uint64_t due = tick_sample(ensemble->next_tick, ensemble->scene->rate);
         ensemble->count = min_size(count - ensemble->first, (size_t)(due - ensemble->now));
-        crew_run(crew, play_node, ensemble, ensemble->scene->node_count);
+        thread_pool_run(pool, play_node, ensemble, ensemble->scene->node_count);
         ensemble->now += ensemble->count;
         if (ensemble->now == due) {
             take_snapshots(ensemble, recorder);

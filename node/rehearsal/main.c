@@ -5,6 +5,7 @@
 #include "node/patch/patch.h"
 #include "node/rehearsal/live/live.h"
 #include "node/rehearsal/offline.h"
+#include "node/rehearsal/record/responses.h"
 #include "node/rehearsal/report/report.h"
 #include "node/rehearsal/stop.h"
 
@@ -79,6 +80,18 @@ static int play_live(const Options *options, Scene *scene, Error *error)
     return status;
 }
 
+static int write_responses(const Options *options, const Scene *scene, Error *error)
+{
+    if (!responses_write(options->write_responses, scene, error)) {
+        return EXIT_USAGE;
+    }
+    if (!options->quiet) {
+        printf("%s has a file for each speaker, with a channel for each microphone.\n",
+               options->write_responses);
+    }
+    return EXIT_SUCCESS;
+}
+
 /* Returns the exit code. */
 static int act(const Options *options, Settings *settings, Error *error)
 {
@@ -99,6 +112,8 @@ static int act(const Options *options, Settings *settings, Error *error)
     tell_of_patches(options, scene);
     if (options->action == ACTION_LIST) {
         list_nodes(scene);
+    } else if (options->action == ACTION_RESPONSES) {
+        status = write_responses(options, scene, error);
     } else if (options->jack && options->action == ACTION_RUN) {
         status = play_live(options, scene, error);
     } else {

@@ -20,7 +20,7 @@ typedef struct {
     Input *input;
     float **microphones, **speakers, **ears;
     Recorder *recorder;
-    Crew *crew;
+    ThreadPool *pool;
 } Render;
 
 /* With no room to carry them, the speakers go straight to the left and right ear in turn. */
@@ -46,10 +46,10 @@ static bool play_block(Render *render, uint64_t now, size_t count, Error *error)
         return false;
     }
     ensemble_process(render->ensemble, read_only(render->microphones), render->speakers, count,
-                     render->recorder, render->crew);
+                     render->recorder, render->pool);
     if (render->venue) {
         venue_process(render->venue, now, read_only(render->speakers), render->microphones,
-                      render->ears, render->crew);
+                      render->ears, render->pool);
     } else {
         mix_to_ears(render, count);
     }
@@ -92,9 +92,9 @@ static bool record(Render *render, const Options *options, Digest *digest, Error
     if (!render->recorder) {
         return false;
     }
-    render->crew = crew_new(thread_count(options, render->scene));
+    render->pool = thread_pool_new(thread_count(options, render->scene));
     bool played = play(render, options->quiet, error);
-    crew_free(render->crew);
+    thread_pool_free(render->pool);
     ensemble_sum_up(render->ensemble, digest);
     Error later;
     return recorder_finish(render->recorder, played ? error : &later) && played;

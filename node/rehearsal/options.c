@@ -29,6 +29,7 @@ static const Flag FLAGS[] = {
     {"block", "N", SCENE_FLAGS, "samples in a period, and so the delay in each loop (128)"},
     {"seed", "N", SCENE_FLAGS, "the same seed gives the same take (1)"},
     {"out", "DIR", OWN_FLAGS, "folder for the recordings and the report"},
+    {"write-responses", "DIR", OWN_FLAGS, "write the room as a WAV for each speaker, and stop"},
     {"threads", "N", OWN_FLAGS, "threads that render; the sound is the same for any number"},
     {"quiet", NULL, OWN_FLAGS, "show no progress, levels or figures"},
     {"jack", NULL, OWN_FLAGS, "be the room for shoal-node processes on a JACK server"},
@@ -44,7 +45,8 @@ static const Flag FLAGS[] = {
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(Options, out), .kind = PARAM_PATH},
-    {PARAM_FIELD(Options, threads), PARAM_INTEGER, .max = CREW_MAX_THREADS},
+    {PARAM_FIELD(Options, write_responses), .kind = PARAM_PATH},
+    {PARAM_FIELD(Options, threads), PARAM_INTEGER, .max = POOL_MAX_THREADS},
     {PARAM_FIELD(Options, quiet), PARAM_SWITCH, .max = 1},
     {PARAM_FIELD(Options, jack), PARAM_SWITCH, .max = 1},
     {PARAM_FIELD(Options, wait), PARAM_SWITCH, .max = 1},
@@ -60,13 +62,13 @@ static const char *const ACTIONS[] = {[ACTION_CHECK] = "check",
 
 void options_print_help(FILE *out)
 {
-    fputs("Usage: shoal-rehearse [SCENE.ini] [FLAG]... (--out DIR | --jack)\n"
+    fputs("Usage: shoal-rehearse [SCENE.ini] [FLAG]... (--out DIR | --jack | --write-responses DIR)\n"
           "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
           "gallery of 12 by 8 m. Flags override the scene.\n\n",
           out);
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
         int width = fprintf(out, "  --%s %s", FLAGS[i].name, FLAGS[i].value ? FLAGS[i].value : "");
-        fprintf(out, "%*s%s\n", 21 - width, "", FLAGS[i].help);
+        fprintf(out, "%*s%s\n", 25 - width, "", FLAGS[i].help);
     }
     fputs("\nDIR gets speakers.wav, listener.wav, readings.csv, report.json and report.html.\n"
           "Scene files are described in shoal-rehearse(1).\n",
@@ -154,6 +156,12 @@ bool options_parse(Options *options, Settings *settings, int argc, char **argv, 
     if (!options->jack &&
         (options->wait || options->freewheel || options->jack_name || options->stream)) {
         return error_set(error, "--wait, --freewheel, --jack-name and --stream need --jack");
+    }
+    if (options->write_responses && (options->out || options->jack)) {
+        return error_set(error, "--write-responses plays nothing, so --out and --jack cannot go with it");
+    }
+    if (options->write_responses && options->action == ACTION_RUN) {
+        options->action = ACTION_RESPONSES;
     }
     options->wait |= options->freewheel;
     return options->action != ACTION_RUN || options->out || options->jack ||

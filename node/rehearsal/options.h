@@ -3,11 +3,11 @@
 
 #include "common/settings.h"
 
-typedef enum { ACTION_RUN, ACTION_CHECK, ACTION_LIST, ACTION_HELP, ACTION_VERSION } Action;
+typedef enum { ACTION_RUN, ACTION_RESPONSES, ACTION_CHECK, ACTION_LIST, ACTION_HELP, ACTION_VERSION } Action;
 
 typedef struct {
     Action action;
-    const char *scene_path, *out;
+    const char *scene_path, *out, *write_responses;
     int threads; /* 0 chooses by the size of the scene */
     bool quiet;
 

@@ -49,7 +49,7 @@ struct Venue {
     float ear_gain;
     float **played, **visiting, **heard, **at_ears;
 
-    /* The current call's, for the crew. */
+    /* The current call's, for the pool. */
     const float *const *speakers;
     float *const *microphones;
 };
@@ -136,11 +136,11 @@ static bool build_rooms(Venue *venue, Error *error)
     for (size_t i = 0; i < venue->scene->room_count; i++) {
         const SceneRoom *config = &venue->scene->rooms[i];
         Space *space = &venue->spaces[i];
-        RoomLayout layout = {space->sources,        space->receivers,   space->source_count,
-                             space->receiver_count, venue->scene->rate, venue->block};
-        space->room = config->measured
-                          ? measured_room_new(layout, error)
-                          : modelled_room_new(layout, config->size, config->reverberation);
+        RoomLayout layout = {space->sources, space->receivers, NULL, space->source_count,
+                             space->receiver_count, 0, venue->scene->rate, venue->block};
+        Building building = {{{{0, 0, 0}, config->size, config->reverberation}}, .room_count = 1};
+        space->room = config->measured ? measured_room_new(layout, error)
+                                       : modelled_room_new(layout, &building);
         if (!space->room) {
             return false;
         }
@@ -183,10 +183,10 @@ static void set_gains(Venue *venue)
     for (size_t i = 0; i < scene->node_count; i++) {
         const SceneNode *node = &scene->nodes[i];
         const SceneRoom *room = &scene->rooms[node->place.room];
-        bool follows_room = isnan(node->rig.loop_gain);
+        bool follows_room = isnan(node->mounting.loop_gain);
         double peak = follows_room && room->measured ? strongest_peak(venue, node->place.room)
                                                      : venue->stations[i].own_peak;
-        double wanted = db_to_gain(follows_room ? room->loop_gain : node->rig.loop_gain);
+        double wanted = db_to_gain(follows_room ? room->loop_gain : node->mounting.loop_gain);
         venue->stations[i].microphone_gain = (float)(wanted / peak);
     }
     venue->ear_gain = (float)(db_to_gain(scene->listener.level) /
@@ -282,18 +282,18 @@ static void advance_people(Venue *venue, uint64_t now)
 }
 
 void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
-                   float *const *microphones, float *const *ears, Crew *crew)
+                   float *const *microphones, float *const *ears, ThreadPool *pool)
 {
     const Scene *scene = venue->scene;
     venue->speakers = speakers;
     venue->microphones = microphones;
-    crew_run(crew, drive_speakers, venue, scene->node_count);
+    thread_pool_run(pool, drive_speakers, venue, scene->node_count);
     advance_people(venue, now);
     for (size_t i = 0; i < scene->room_count; i++) {
         Space *space = &venue->spaces[i];
-        space->room->process(space->room, space->in, space->out, crew);
+        space->room->process(space->room, space->in, space->out, pool);
     }
-    crew_run(crew, pick_up, venue, scene->node_count);
+    thread_pool_run(pool, pick_up, venue, scene->node_count);
     for (size_t ear = 0; ear < EARS; ear++) {
         for (size_t n = 0; n < venue->block; n++) {
             ears[ear][n] = venue->ear_gain * venue->at_ears[ear][n];
@@ -304,4 +304,33 @@ void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
 double venue_loop_gain_db(const Venue *venue, size_t node)
 {
     return 20 * log10(venue->stations[node].own_peak * venue->stations[node].microphone_gain);
+}
+
+size_t venue_response_length(const Venue *venue)
+{
+    size_t length = 0;
+    for (size_t i = 0; i < venue->scene->room_count; i++) {
+        length = max_size(length, venue->spaces[i].room->response_length);
+    }
+    return length;
+}
+
+void venue_responses(const Venue *venue, size_t node, size_t speaker, float *const *responses)
+{
+    const Scene *scene = venue->scene;
+    const SceneNode *playing = &scene->nodes[node];
+    float *heard[SCENE_MAX_CHANNELS] = {0};
+    size_t count = 0;
+    for (const SceneNode *other = scene->nodes; other < scene->nodes + scene->node_count; other++) {
+        for (int i = 0; other->place.room == playing->place.room && i < other->engine.inputs; i++) {
+            heard[count++] = responses[other->first_microphone + (size_t)i];
+        }
+    }
+    const Room *room = venue->spaces[playing->place.room].room;
+    Span source = {venue->stations[node].sources.first + speaker, 1};
+    room->add_responses(room, (Probe){source, {0, count}, true}, heard);
+    for (size_t i = 0; i < count; i++) {
+        Loudspeaker filter = loudspeaker_make(playing->loudspeaker, scene->rate);
+        loudspeaker_filter(&filter, heard[i], venue_response_length(venue));
+    }
 }

@@ -17,9 +17,15 @@ Venue *venue_new(const Scene *scene, size_t block, Error *error);
 void venue_free(Venue *venue);
 
 /* Takes the block that starts at sample `now`, from all speakers in the scene's order. Real-time
- * safe with a NULL crew. */
+ * safe with a NULL pool. */
 void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
-                   float *const *microphones, float *const *ears, Crew *crew);
+                   float *const *microphones, float *const *ears, ThreadPool *pool);
 
 /* The peak of a node's own speaker-to-microphone response, at its starting place. */
 double venue_loop_gain_db(const Venue *venue, size_t node);
+
+/* Adds to `responses`, which has one for each microphone of the scene, the impulse responses from
+ * one of a node's speakers, with everyone where they are now. They include the speaker's bandwidth
+ * but not the microphones' gains, and all start when the impulse does. */
+void venue_responses(const Venue *venue, size_t node, size_t speaker, float *const *responses);
+size_t venue_response_length(const Venue *venue);

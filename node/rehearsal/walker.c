@@ -8,7 +8,6 @@
 void walker_carry(Walker *walker, Spot *spots, size_t count)
 {
     for (Spot *spot = spots; spot < spots + count; spot++) {
-        spot->moves = true;
         walker->offsets[walker->spot_count] =
             (Point){spot->position.x - walker->position.x, spot->position.y - walker->position.y,
                     spot->position.z};

@@ -1,5 +1,8 @@
 #include "node/rehearsal/acoustics/loop_gain.h"
 
+#include <stdlib.h>
+
+#include "common/memory.h"
 #include "node/dsp/fft.h"
 
 #define LOWEST_HZ 50.0
@@ -14,12 +17,12 @@ double loop_peak(const Room *room, Span speakers, Span microphones, Loudspeaker 
         size *= 2;
     }
     Fft *fft = fft_new(size);
-    for (size_t speaker = 0; speaker < speakers.count; speaker++) {
-        for (size_t microphone = 0; microphone < microphones.count; microphone++) {
-            room->add_response(room, speakers.first + speaker, microphones.first + microphone,
-                               fft->samples);
-        }
+    float **sums = allocate(microphones.count, sizeof *sums);
+    for (size_t i = 0; i < microphones.count; i++) {
+        sums[i] = fft->samples;
     }
+    room->add_responses(room, (Probe){speakers, microphones, false}, sums);
+    free(sums);
     loudspeaker_filter(&loudspeaker, fft->samples, size);
     fft_forward(fft);
 

@@ -4,12 +4,7 @@
 #include "node/rehearsal/acoustics/loudspeaker.h"
 #include "node/rehearsal/acoustics/room.h"
 
-/* A node's sources or receivers in a room. */
-typedef struct {
-    size_t first, count;
-} Span;
-
 /* The linear peak between 50 Hz and 10 kHz of the response from all of a node's speakers, playing
- * alike, to the mean of its microphones. */
+ * alike, to the mean of its microphones, with nobody in the room. */
 double loop_peak(const Room *room, Span speakers, Span microphones, Loudspeaker loudspeaker,
                  double rate_hz);

@@ -190,7 +190,7 @@ static void compute_output(void *context, size_t output)
 }
 
 /* Each transform holds the previous hop, then the current one, then any padding. */
-static void feed_stage(Stage *stage, const float *const *in, size_t block, Crew *crew)
+static void feed_stage(Stage *stage, const float *const *in, size_t block, ThreadPool *pool)
 {
     for (size_t input = 0; input < stage->inputs; input++) {
         memcpy(stage->in[input].fft->samples + stage->hop + stage->filled, in[input],
@@ -200,17 +200,17 @@ static void feed_stage(Stage *stage, const float *const *in, size_t block, Crew 
     if (stage->filled == stage->hop) {
         stage->filled = 0;
         stage->newest = (stage->newest + 1) % stage->partitions;
-        crew_run(crew, transform_input, stage, stage->inputs);
-        crew_run(crew, compute_output, stage, stage->outputs);
+        thread_pool_run(pool, transform_input, stage, stage->inputs);
+        thread_pool_run(pool, compute_output, stage, stage->outputs);
     }
 }
 
 void matrix_convolver_process(MatrixConvolver *convolver, const float *const *in, float *const *out,
-                              Crew *crew)
+                              ThreadPool *pool)
 {
     size_t block = convolver->block;
     for (size_t i = 0; i < convolver->stage_count; i++) {
-        feed_stage(&convolver->stages[i], in, block, crew);
+        feed_stage(&convolver->stages[i], in, block, pool);
     }
     for (size_t output = 0; output < convolver->outputs; output++) {
         memset(out[output], 0, block * sizeof(float));

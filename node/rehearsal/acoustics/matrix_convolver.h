@@ -5,7 +5,7 @@
  * each input and each output once, however many paths join them. */
 #pragma once
 
-#include "node/rehearsal/crew.h"
+#include "node/rehearsal/thread_pool.h"
 
 typedef struct {
     float *samples;
@@ -21,4 +21,4 @@ void matrix_convolver_free(MatrixConvolver *convolver);
 
 /* Takes and gives one block. `in` and `out` may be the same. */
 SHOAL_REALTIME void matrix_convolver_process(MatrixConvolver *convolver, const float *const *in,
-                                             float *const *out, Crew *crew);
+                                             float *const *out, ThreadPool *pool);

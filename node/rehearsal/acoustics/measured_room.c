@@ -133,21 +133,26 @@ static void trim_lead_in(MeasuredRoom *measured, size_t onset)
     }
 }
 
-static void process(Room *room, const float *const *in, float *const *out, Crew *crew)
+static void process(Room *room, const float *const *in, float *const *out, ThreadPool *pool)
 {
     MeasuredRoom *measured = (MeasuredRoom *)room;
-    matrix_convolver_process(measured->convolver, in, measured->heard, crew);
+    matrix_convolver_process(measured->convolver, in, measured->heard, pool);
     for (size_t i = 0; i < measured->layout.receiver_count; i++) {
         memcpy(out[i], measured->heard[measured->column_of[i]],
                measured->layout.block * sizeof(float));
     }
 }
 
-static void add_response(const Room *room, size_t source, size_t receiver, float *sum)
+static void add_responses(const Room *room, Probe probe, float *const *sums)
 {
-    const Response *response = response_of((const MeasuredRoom *)room, source, receiver);
-    for (size_t i = 0; i < response->length; i++) {
-        sum[i] += response->samples[i];
+    for (size_t source = 0; source < probe.sources.count; source++) {
+        for (size_t i = 0; i < probe.receivers.count; i++) {
+            const Response *response = response_of(
+                (const MeasuredRoom *)room, probe.sources.first + source, probe.receivers.first + i);
+            for (size_t n = 0; n < response->length; n++) {
+                sums[i][n] += response->samples[n];
+            }
+        }
     }
 }
 
@@ -167,7 +172,7 @@ static void destroy(Room *room)
 Room *measured_room_new(RoomLayout layout, Error *error)
 {
     MeasuredRoom *measured = allocate(1, sizeof *measured);
-    measured->room = (Room){0, process, add_response, destroy};
+    measured->room = (Room){0, process, add_responses, destroy};
     measured->layout = layout;
     measured->column_of = allocate(layout.receiver_count, sizeof(size_t));
     assign_columns(measured);

@@ -1,208 +1,421 @@
-/* A rectangular room. Each path has its own direct sound and early reflections, which follow its
- * two ends as they move. The diffuse tail is the same everywhere but for its fine detail, so all
- * paths share a few:
+/* The model of a building. Each path has its own early sound, and all share each room's waves:
  *
- *     source ----------------------- taps ----------------------> receiver
- *        \--> scatter --> each tail's convolution --> scatter --/
+ *     source -+------------------ early path -----------------+-> receiver
+ *             +-- taps --> the tail's plane waves --> taps ---+
+ *             `-- taps --> the bass's standing waves -> taps -'
  *
- * Each end has its own signs and delays for the tails, so no two paths sound alike, and the number
- * of convolutions does not grow with the number of paths. */
+ * About a hundred times a second it looks where everything is, and the taps glide there. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "node/dsp/random.h"
-#include "node/rehearsal/acoustics/shoebox.h"
+#include "node/dsp/denormals.h"
+#include "node/rehearsal/acoustics/diffuse_field.h"
+#include "node/rehearsal/acoustics/early_path.h"
+#include "node/rehearsal/acoustics/head.h"
+#include "node/rehearsal/acoustics/modes.h"
+#include "node/rehearsal/acoustics/room.h"
+#include "node/rehearsal/acoustics/source_bands.h"
 #include "node/rehearsal/channels.h"
 
-/* A tail for each source is as many as a room can tell apart. */
-enum { FEWEST_TAILS = 4, MOST_TAILS = 8 };
-#define SCATTER_S 0.008 /* the longest delay at each end of a tail */
+#define GLIDE_S 0.01
+#define RESPONSE_DEPTH_DB 70.0
 
-typedef struct {
-    Tap taps[SHOEBOX_MAX_TAPS];
-    size_t count;
-    bool moves;
-} Path;
+enum { PROBE_BLOCK = 256, WAVES_PER_JOB = 16 };
 
+/* What joins a source or a receiver to each room's waves. */
 typedef struct {
-    Tap taps[MOST_TAILS];
-} Scatter;
-
-typedef struct {
-    Response response;
-    MatrixConvolver *convolver;
-    History history;
-} Tail;
+    Taps tails[BUILDING_MAX_ROOMS], modes[BUILDING_MAX_ROOMS];
+} Port;
 
 typedef struct {
     Room room;
     RoomLayout layout;
-    Shoebox box;
-    History *histories; /* by source */
-    Path *paths;        /* by receiver, then source */
-    Tail tails[MOST_TAILS];
-    size_t tail_count;
-    Scatter *into_tails;  /* by source */
-    Scatter *from_tails;  /* by receiver */
-    float **sent, **sums; /* by tail, and by receiver */
+    Building building;
+    EnergyBalance balance;
+    DiffuseField *field;
+    Modes *modes[BUILDING_MAX_ROOMS];
+
+    /* The sources, then the receivers, then the bodies. Only the first two have ports. */
+    Whereabouts *places;
+    Port *ports;
+    Surroundings around;
+    SourceBands *bands; /* by source */
+    EarlyPath *paths;   /* by receiver, then source */
+    float **sums;       /* by receiver */
+    Head *head;         /* of the last receiver, or NULL */
+    Whereabouts head_place;
+
+    size_t glide_blocks, blocks_done; /* in a glide, and so far in this one */
+    bool following, any_motion;       /* a glide begins with this block; it or the last has work */
+    Glide glide;
+
+    /* The current call's, for the pool. */
+    const float *const *in;
+    float *const *out;
 } ModelledRoom;
 
-static Path *path_of(const ModelledRoom *modelled, size_t source, size_t receiver)
+static size_t end_count(const ModelledRoom *model)
 {
-    return &modelled->paths[receiver * modelled->layout.source_count + source];
+    return model->layout.source_count + model->layout.receiver_count;
 }
 
-static void trace_path(ModelledRoom *modelled, size_t source, size_t receiver)
+static const Spot *spot_of(const ModelledRoom *model, size_t index)
 {
-    const Spot *from = &modelled->layout.sources[source];
-    const Spot *to = &modelled->layout.receivers[receiver];
-    Path *path = path_of(modelled, source, receiver);
-    path->count = shoebox_taps(&modelled->box, from->position, to, path->taps);
-    path->moves = from->moves || to->moves;
-    for (size_t i = 0; !path->moves && i < path->count; i++) {
-        path->taps[i].delay = round(path->taps[i].delay);
+    const RoomLayout *layout = &model->layout;
+    if (index < layout->source_count) {
+        return &layout->sources[index];
+    }
+    return index < end_count(model) ? &layout->receivers[index - layout->source_count]
+                                    : &layout->bodies[index - end_count(model)];
+}
+
+static void look_at(const Building *building, Point position, Point aim, Whereabouts *place)
+{
+    if (points_equal(position, place->at) && points_equal(aim, place->aim)) {
+        place->motion = place->motion == MOVING ? STOPPING : STILL;
+        return;
+    }
+    place->motion = isnan(place->at.x) ? STOPPING : MOVING;
+    place->aim = aim;
+    building_locate(building, position, place);
+}
+
+/* Returns whether anything is not still. A head hears all ways alike until its beams are turned. */
+static bool look_around(ModelledRoom *model)
+{
+    bool any = false;
+    model->around.crowd = STILL;
+    for (size_t i = 0; i < end_count(model) + model->layout.body_count; i++) {
+        const Spot *spot = spot_of(model, i);
+        Whereabouts *place = &model->places[i];
+        look_at(&model->building, spot->position, spot->hrtf ? (Point){0} : spot->aim, place);
+        any |= place->motion != STILL;
+        if (spot->hrtf) {
+            look_at(&model->building, spot->position, spot->aim, &model->head_place);
+            any |= model->head_place.motion != STILL;
+        }
+        if (i >= end_count(model) && place->motion > model->around.crowd) {
+            model->around.crowd = place->motion;
+        }
+    }
+    return any;
+}
+
+static void follow_port(ModelledRoom *model, size_t end)
+{
+    const Whereabouts *place = &model->places[end];
+    Port *port = &model->ports[end];
+    Tap taps[MAX_WAVES];
+    for (size_t room = 0; room < model->building.room_count; room++) {
+        taps_arrive(&port->tails[room]);
+        taps_arrive(&port->modes[room]);
+        if (place->motion != STILL && port->tails[room].count > 0) {
+            diffuse_field_taps(model->field, room, place, taps);
+            taps_glide_to(&port->tails[room], taps, place->motion != MOVING);
+        }
+        if (place->motion != STILL) {
+            modes_taps(model->modes[room], place, taps);
+            taps_glide_to(&port->modes[room], taps, true);
+        }
     }
 }
 
-static void ring_tail(void *context, size_t index)
+static void follow_receiver(ModelledRoom *model, size_t receiver)
 {
-    ModelledRoom *modelled = context;
-    Tail *tail = &modelled->tails[index];
-    float *sent = modelled->sent[index];
-    memset(sent, 0, (modelled->layout.block + TAP_STRIDE) * sizeof(float));
-    for (size_t source = 0; source < modelled->layout.source_count; source++) {
-        taps_add(&modelled->histories[source], &modelled->into_tails[source].taps[index], 1, sent);
+    size_t sources = model->layout.source_count;
+    follow_port(model, sources + receiver);
+    for (size_t source = 0; source < sources; source++) {
+        early_path_follow(&model->paths[receiver * sources + source], &model->around);
     }
-    matrix_convolver_process(tail->convolver, read_only(&sent), &sent, NULL);
-    history_push(&tail->history, sent);
+    if (model->layout.receivers[receiver].hrtf) {
+        head_follow(model->head, &model->head_place, model->places);
+    }
+}
+
+static void take_source(void *context, size_t source)
+{
+    ModelledRoom *model = context;
+    source_bands_push(&model->bands[source], model->in[source]);
+    if (model->following) {
+        follow_port(model, source);
+    }
+}
+
+static void clear(const ModelledRoom *model, float *block)
+{
+    memset(block, 0, (model->layout.block + TAP_STRIDE) * sizeof(float));
+}
+
+static void feed_tail(ModelledRoom *model, size_t room, size_t first)
+{
+    const Waves *waves = diffuse_field_waves(model->field, room);
+    for (size_t wave = first; wave < min_size(first + WAVES_PER_JOB, waves->count); wave++) {
+        clear(model, waves->feeds[wave]);
+        for (size_t source = 0; source < model->layout.source_count; source++) {
+            taps_add(&model->ports[source].tails[room], wave, 1, &model->bands[source].dull,
+                     model->glide, waves->feeds[wave]);
+        }
+    }
+}
+
+static void ring_modes(ModelledRoom *model, size_t room)
+{
+    const Waves *waves = modes_waves(model->modes[room]);
+    for (size_t wave = 0; wave < waves->count; wave++) {
+        clear(model, waves->feeds[wave]);
+        for (size_t source = 0; source < model->layout.source_count; source++) {
+            taps_add(&model->ports[source].modes[room], wave, 1, &model->bands[source].bass,
+                     model->glide, waves->feeds[wave]);
+        }
+    }
+    modes_process(model->modes[room]);
+}
+
+enum { JOBS_PER_ROOM = PLANE_WAVES / WAVES_PER_JOB + 1 };
+
+static void feed_waves(void *context, size_t job)
+{
+    size_t room = job / JOBS_PER_ROOM, part = job % JOBS_PER_ROOM;
+    if (part == 0) {
+        ring_modes(context, room);
+    } else {
+        feed_tail(context, room, (part - 1) * WAVES_PER_JOB);
+    }
+}
+
+/* For a head, the floor and the ceiling send a source's sound from its own side. */
+static void add_reflections(const ModelledRoom *model, const Taps *taps, const History *history,
+                            Head *head, float *sum)
+{
+    if (!head) {
+        taps_add_all(taps, history, model->glide, sum);
+    }
+    for (size_t i = 0; head && taps->sounding && i < taps->count; i++) {
+        Point side = {IMAGE_ROOMS[i].x, IMAGE_ROOMS[i].y, 0};
+        taps_add(taps, i, 1, history, model->glide,
+                 side.x == 0 && side.y == 0 ? sum : head_beam_toward(head, side));
+    }
+}
+
+static void add_early_sound(const ModelledRoom *model, const EarlyPath *path,
+                            const SourceBands *bands, Head *head, float *sum)
+{
+    taps_add_all(&path->direct, &bands->main, model->glide, sum);
+    taps_add_all(&path->direct_shadow, &bands->treble, model->glide, sum);
+    taps_add_all(&path->echoes, &bands->treble, model->glide, sum);
+    for (size_t room = 0; room < model->building.room_count; room++) {
+        add_reflections(model, &path->reflections[room], &bands->main, head, sum);
+        add_reflections(model, &path->shadows[room], &bands->treble, head, sum);
+    }
+}
+
+/* A head takes the bass from above, where it reaches both ears alike. */
+static void add_waves(const ModelledRoom *model, const Port *port, size_t room, Head *head,
+                      float *sum)
+{
+    const Waves *waves = diffuse_field_waves(model->field, room);
+    for (size_t i = 0; port->tails[room].sounding && i < waves->count; i++) {
+        taps_add(&port->tails[room], i, 1, &waves->sounds[i], model->glide,
+                 head ? head_beam_toward(head, diffuse_field_origin(model->field, i)) : sum);
+    }
+    waves = modes_waves(model->modes[room]);
+    sum = head ? head_beam_toward(head, (Point){0, 0, 1}) : sum;
+    for (size_t i = 0; i < waves->count; i++) {
+        taps_add(&port->modes[room], i, 1, &waves->sounds[i], model->glide, sum);
+    }
 }
 
 static void hear(void *context, size_t receiver)
 {
-    ModelledRoom *modelled = context;
-    float *sum = modelled->sums[receiver];
-    memset(sum, 0, (modelled->layout.block + TAP_STRIDE) * sizeof(float));
-    for (size_t source = 0; source < modelled->layout.source_count; source++) {
-        const History *history = &modelled->histories[source];
-        const Path *path = path_of(modelled, source, receiver);
-        if (path->moves) {
-            Path before = *path;
-            trace_path(modelled, source, receiver);
-            taps_add_gliding(history, before.taps, path->taps, path->count, sum);
-        } else {
-            taps_add(history, path->taps, path->count, sum);
-        }
+    ModelledRoom *model = context;
+    size_t sources = model->layout.source_count;
+    Head *head = model->layout.receivers[receiver].hrtf ? model->head : NULL;
+    float *sum = model->sums[receiver];
+    if (model->following) {
+        follow_receiver(model, receiver);
     }
-    for (size_t i = 0; i < modelled->tail_count; i++) {
-        taps_add(&modelled->tails[i].history, &modelled->from_tails[receiver].taps[i], 1, sum);
+    clear(model, sum);
+    for (size_t source = 0; source < sources; source++) {
+        add_early_sound(model, &model->paths[receiver * sources + source], &model->bands[source],
+                        head, head ? head_source_beam(head, source) : sum);
     }
-}
-
-static void process(Room *room, const float *const *in, float *const *out, Crew *crew)
-{
-    ModelledRoom *modelled = (ModelledRoom *)room;
-    RoomLayout layout = modelled->layout;
-    for (size_t source = 0; source < layout.source_count; source++) {
-        history_push(&modelled->histories[source], in[source]);
+    for (size_t room = 0; room < model->building.room_count; room++) {
+        add_waves(model, &model->ports[sources + receiver], room, head, sum);
     }
-    crew_run(crew, ring_tail, modelled, modelled->tail_count);
-    crew_run(crew, hear, modelled, layout.receiver_count);
-    for (size_t receiver = 0; receiver < layout.receiver_count; receiver++) {
-        memcpy(out[receiver], modelled->sums[receiver], layout.block * sizeof(float));
+    if (head) {
+        head_hear(head, model->glide, &model->out[receiver]);
+    } else {
+        memcpy(model->out[receiver], sum, model->layout.block * sizeof(float));
     }
 }
 
-static void add_response(const Room *room, size_t source, size_t receiver, float *sum)
+static void step_glide(ModelledRoom *model)
 {
-    const ModelledRoom *modelled = (const ModelledRoom *)room;
-    const Path *path = path_of(modelled, source, receiver);
-    for (size_t i = 0; i < path->count; i++) {
-        sum[lround(path->taps[i].delay)] += path->taps[i].gain;
+    model->following = false;
+    if (model->blocks_done == 0) {
+        bool was_gliding = model->any_motion;
+        model->any_motion = look_around(model);
+        model->following = was_gliding || model->any_motion;
     }
-    for (size_t i = 0; i < modelled->tail_count; i++) {
-        Tap in = modelled->into_tails[source].taps[i], out = modelled->from_tails[receiver].taps[i];
-        Response tail = modelled->tails[i].response;
-        float *late = sum + lround(in.delay + out.delay);
-        for (size_t n = 0; n < tail.length; n++) {
-            late[n] += in.gain * out.gain * tail.samples[n];
+    double blocks = (double)model->glide_blocks, done = (double)model->blocks_done;
+    model->glide = (Glide){done / blocks, (done + 1) / blocks};
+    model->blocks_done = (model->blocks_done + 1) % model->glide_blocks;
+}
+
+static void process(Room *room, const float *const *in, float *const *out, ThreadPool *pool)
+{
+    ModelledRoom *model = (ModelledRoom *)room;
+    model->in = in;
+    model->out = out;
+    step_glide(model);
+    thread_pool_run(pool, take_source, model, model->layout.source_count);
+    thread_pool_run(pool, feed_waves, model, model->building.room_count * JOBS_PER_ROOM);
+    diffuse_field_process(model->field);
+    thread_pool_run(pool, hear, model, model->layout.receiver_count);
+}
+
+/* Plays the impulse in a copy of the room, so the response is just what the room does. */
+static void add_responses(const Room *room, Probe probe, float *const *responses)
+{
+    const ModelledRoom *model = (const ModelledRoom *)room;
+    RoomLayout layout = model->layout;
+    layout.sources += probe.sources.first;
+    layout.source_count = probe.sources.count;
+    layout.receivers += probe.receivers.first;
+    layout.receiver_count = probe.receivers.count;
+    layout.body_count = probe.with_bodies ? layout.body_count : 0;
+    layout.block = PROBE_BLOCK;
+    Room *copy = modelled_room_new(layout, &model->building);
+    float **in = channels_new(layout.source_count, PROBE_BLOCK);
+    float **out = channels_new(layout.receiver_count, PROBE_BLOCK);
+    FloatMode mode = denormals_flush();
+    for (size_t first = 0; first < room->response_length; first += PROBE_BLOCK) {
+        for (size_t source = 0; source < layout.source_count; source++) {
+            in[source][0] = first == 0;
+        }
+        process(copy, read_only(in), out, NULL);
+        for (size_t i = 0; i < layout.receiver_count; i++) {
+            for (size_t n = 0; n < min_size(PROBE_BLOCK, room->response_length - first); n++) {
+                responses[i][first + n] += out[i][n];
+            }
         }
     }
+    denormals_restore(mode);
+    copy->destroy(copy);
+    free(in);
+    free(out);
 }
 
 static void destroy(Room *room)
 {
-    ModelledRoom *modelled = (ModelledRoom *)room;
-    for (size_t source = 0; source < modelled->layout.source_count; source++) {
-        free(modelled->histories[source].samples);
-    }
-    for (size_t i = 0; i < modelled->tail_count; i++) {
-        free(modelled->tails[i].response.samples);
-        free(modelled->tails[i].history.samples);
-        matrix_convolver_free(modelled->tails[i].convolver);
-    }
-    free(modelled->histories);
-    free(modelled->paths);
-    free(modelled->into_tails);
-    free(modelled->from_tails);
-    free(modelled->sent);
-    free(modelled->sums);
-    free(modelled);
-}
-
-static Scatter *scatters_new(size_t count, float gain, double rate_hz, uint64_t seed)
-{
-    Scatter *scatters = allocate(count, sizeof *scatters);
-    Random random = {seed};
-    for (size_t i = 0; i < count; i++) {
-        for (size_t tail = 0; tail < MOST_TAILS; tail++) {
-            double delay = floor(random_between(&random, 0, SCATTER_S) * rate_hz);
-            scatters[i].taps[tail] = (Tap){delay, random_bits(&random) & 1 ? gain : -gain};
+    ModelledRoom *model = (ModelledRoom *)room;
+    for (size_t i = 0; i < model->building.room_count; i++) {
+        modes_free(model->modes[i]);
+        for (size_t end = 0; end < end_count(model); end++) {
+            free(model->ports[end].tails[i].to);
+            free(model->ports[end].modes[i].to);
         }
     }
-    return scatters;
-}
-
-/* The seeds are fixed: a room stays the same room from one take to the next. */
-static void add_tails(ModelledRoom *modelled, size_t scatter)
-{
-    RoomLayout layout = modelled->layout;
-    size_t count = min_size(max_size(layout.source_count, FEWEST_TAILS), MOST_TAILS);
-    modelled->tail_count = count;
-    for (size_t i = 0; i < count; i++) {
-        Tail *tail = &modelled->tails[i];
-        tail->response = shoebox_tail(&modelled->box, SCATTER_S, i);
-        tail->convolver = matrix_convolver_new(&tail->response, 1, 1, layout.block);
-        tail->history = history_make(scatter, layout.block);
-        modelled->room.response_length =
-            max_size(modelled->room.response_length, tail->response.length + 2 * scatter);
+    for (size_t i = 0; i < model->layout.source_count; i++) {
+        source_bands_release(&model->bands[i]);
     }
-    modelled->into_tails = scatters_new(layout.source_count, 1, layout.rate_hz, MOST_TAILS);
-    modelled->from_tails = scatters_new(layout.receiver_count, 1 / sqrtf((float)count),
-                                        layout.rate_hz, MOST_TAILS + 1);
-    modelled->sent = channels_new(count, layout.block + TAP_STRIDE);
+    for (size_t i = 0; i < model->layout.source_count * model->layout.receiver_count; i++) {
+        early_path_release(&model->paths[i], &model->around);
+    }
+    diffuse_field_free(model->field);
+    head_free(model->head);
+    free(model->places);
+    free(model->ports);
+    free(model->bands);
+    free(model->paths);
+    free(model->sums);
+    free(model);
 }
 
-Room *modelled_room_new(RoomLayout layout, Point size, double reverberation_s)
+static void add_waves_and_ports(ModelledRoom *model, double crossover_hz)
 {
-    ModelledRoom *modelled = allocate(1, sizeof *modelled);
-    modelled->layout = layout;
-    modelled->box = (Shoebox){size, reverberation_s, layout.rate_hz};
-    size_t scatter = (size_t)ceil(SCATTER_S * layout.rate_hz);
-    size_t max_delay = max_size(shoebox_max_delay(&modelled->box), scatter);
-    modelled->room = (Room){max_delay + 1, process, add_response, destroy};
+    RoomLayout layout = model->layout;
+    energy_balance_solve(&model->balance, &model->building);
+    model->field =
+        diffuse_field_new(&model->building, &model->balance, layout.rate_hz, layout.block);
+    model->ports = allocate(end_count(model), sizeof(Port));
+    for (size_t room = 0; room < model->building.room_count; room++) {
+        model->modes[room] = modes_new(&model->building, &model->balance, room, crossover_hz,
+                                       layout.rate_hz, layout.block);
+        for (Port *port = model->ports; port < model->ports + end_count(model); port++) {
+            port->tails[room] = taps_make(diffuse_field_waves(model->field, room)->count);
+            port->modes[room] = taps_make(modes_waves(model->modes[room])->count);
+        }
+    }
+}
 
-    modelled->histories = allocate(layout.source_count, sizeof(History));
-    modelled->paths = allocate(layout.source_count * layout.receiver_count, sizeof(Path));
-    modelled->sums = channels_new(layout.receiver_count, layout.block + TAP_STRIDE);
+static void add_paths(ModelledRoom *model)
+{
+    RoomLayout layout = model->layout;
+    model->paths = allocate(layout.source_count * layout.receiver_count, sizeof(EarlyPath));
+    for (size_t i = 0; i < layout.source_count * layout.receiver_count; i++) {
+        size_t source = i % layout.source_count, receiver = i / layout.source_count;
+        const Spot *body = layout.body_count > 0 ? layout.sources[source].body : NULL;
+        model->paths[i] = (EarlyPath){
+            &model->places[source], &model->places[layout.source_count + receiver],
+            .own_body = body ? &model->around.bodies[body - layout.bodies] : NULL};
+        early_path_init(&model->paths[i], &model->around);
+    }
+}
+
+/* Everything is found, and then found to be still, which ends its glide before any sound. */
+static void settle(ModelledRoom *model)
+{
+    model->head_place.at.x = NAN;
+    for (size_t i = 0; i < end_count(model) + model->layout.body_count; i++) {
+        model->places[i].at.x = NAN;
+    }
+    for (int look = 0; look < 2; look++) {
+        look_around(model);
+        for (size_t source = 0; source < model->layout.source_count; source++) {
+            follow_port(model, source);
+        }
+        for (size_t receiver = 0; receiver < model->layout.receiver_count; receiver++) {
+            follow_receiver(model, receiver);
+        }
+    }
+}
+
+static size_t response_length(const ModelledRoom *model, SourceBandsConfig bands)
+{
+    double longest_s = 0;
+    for (size_t room = 0; room < model->building.room_count; room++) {
+        longest_s = fmax(longest_s, model->building.rooms[room].reverberation_s);
+    }
+    double ringing_s = fmax(longest_s * RESPONSE_DEPTH_DB / 60, 0.1);
+    return max_size(bands.early_delay, bands.late_delay) + (size_t)(ringing_s * bands.rate_hz);
+}
+
+Room *modelled_room_new(RoomLayout layout, const Building *building)
+{
+    ModelledRoom *model = allocate(1, sizeof *model);
+    model->layout = layout;
+    model->building = *building;
+    model->glide_blocks = (size_t)ceil(GLIDE_S * layout.rate_hz / (double)layout.block);
+    model->places = allocate(end_count(model) + layout.body_count, sizeof(Whereabouts));
+    model->around = (Surroundings){&model->building, model->places + end_count(model),
+                                   layout.body_count, .rate_hz = layout.rate_hz};
+    double crossover_hz = modes_crossover_hz(building);
+    add_waves_and_ports(model, crossover_hz);
+    add_paths(model);
+
+    SourceBandsConfig bands = {layout.rate_hz, layout.block, crossover_hz,
+                               early_path_max_delay(&model->around),
+                               diffuse_field_max_delay(model->field), layout.body_count > 0};
+    model->bands = allocate(layout.source_count, sizeof(SourceBands));
     for (size_t source = 0; source < layout.source_count; source++) {
-        modelled->histories[source] = history_make(max_delay, layout.block);
-        for (size_t receiver = 0; receiver < layout.receiver_count; receiver++) {
-            trace_path(modelled, source, receiver);
-        }
+        model->bands[source] = source_bands_make(bands);
     }
-    if (reverberation_s > 0) {
-        add_tails(modelled, scatter);
-    }
-    return &modelled->room;
+    model->sums = channels_new(layout.receiver_count, layout.block + TAP_STRIDE);
+    const Hrtf *hrtf = layout.receivers[layout.receiver_count - 1].hrtf;
+    model->head = hrtf ? head_new(hrtf, layout.source_count, layout.block) : NULL;
+    model->room = (Room){response_length(model, bands), process, add_responses, destroy};
+    settle(model);
+    return &model->room;
 }

@@ -1,19 +1,20 @@
-/* A room carries the sound of every source to every receiver. It is modelled or measured. */
+/* A room carries the sound of every source to every receiver. It is measured, or it is the model
+ * of a building, which may have several rooms. */
 #pragma once
 
-#include "common/param.h"
-#include "node/rehearsal/crew.h"
-
-#define SPEED_OF_SOUND 343.0 /* m/s */
+#include "node/rehearsal/acoustics/building.h"
+#include "node/rehearsal/thread_pool.h"
 
 enum { RESPONSE_MAX_S = 30 };
 
-/* Where a source or a receiver is. */
-typedef struct {
-    /* In a modelled room. */
-    Point position; /* metres from a corner of the floor */
-    Point aim;  /* a unit vector toward what a receiver hears best; zero if it hears all alike */
-    bool moves; /* its position may change between blocks */
+/* Where a source, a receiver or a body is. */
+typedef struct Spot {
+    /* In a modelled room. The first two may change between blocks, at up to some 15 m/s, and the
+     * sound follows without a click. */
+    Point position; /* metres on the floor plan, and above the floor */
+    Point aim; /* a unit vector toward what a receiver hears best; zero if it hears all alike */
+    const struct Hrtf *hrtf; /* makes a receiver a head, facing its aim */
+    const struct Spot *body; /* of a source that is a person */
 
     /* In a measured room. */
     const char *response; /* a source's file, with a channel for each microphone */
@@ -23,22 +24,34 @@ typedef struct {
 } Spot;
 
 typedef struct {
-    const Spot *sources, *receivers; /* they outlive the room */
-    size_t source_count, receiver_count;
+    const Spot *sources, *receivers, *bodies; /* they outlive the room */
+    size_t source_count, receiver_count, body_count;
     double rate_hz;
     size_t block;
 } RoomLayout;
+
+/* Some of a room's sources or receivers. */
+typedef struct {
+    size_t first, count;
+} Span;
+
+/* Sources that play one impulse together, and the receivers that hear it. */
+typedef struct {
+    Span sources, receivers;
+    bool with_bodies;
+} Probe;
 
 typedef struct Room Room;
 
 struct Room {
     size_t response_length; /* samples in the longest response */
 
-    /* Takes a block from each source and gives one to each receiver. Real-time safe. */
-    void (*process)(Room *room, const float *const *in, float *const *out, Crew *crew);
+    /* Takes a block from each source and gives one to each receiver. A head takes two places in
+     * `out`, left and right, so it is the last receiver. Real-time safe with a NULL pool. */
+    void (*process)(Room *room, const float *const *in, float *const *out, ThreadPool *pool);
 
-    /* Adds the impulse response of one path to `response`. */
-    void (*add_response)(const Room *room, size_t source, size_t receiver, float *response);
+    /* Adds to `responses[i]` what the probe's receiver `i` hears, with all where they are now. */
+    void (*add_responses)(const Room *room, Probe probe, float *const *responses);
 
     void (*destroy)(Room *room);
 };
@@ -46,5 +59,5 @@ struct Room {
 /* Reads the sources' files, resamples them and trims the lead-in that they all share. */
 Room *measured_room_new(RoomLayout layout, Error *error);
 
-/* A box of `size` metres whose sound dies by 60 dB in `reverberation_s`. With 0 it is open air. */
-Room *modelled_room_new(RoomLayout layout, Point size, double reverberation_s);
+/* Gains are against the direct sound at one metre. */
+Room *modelled_room_new(RoomLayout layout, const Building *building);

@@ -1,26 +1,32 @@
-/* The acoustics of a rectangular room. Gains are relative to the direct sound at one metre. */
+/* The early reflections in a rectangular room, by Allen and Berkley's image method. */
 #pragma once
 
-#include "node/rehearsal/acoustics/matrix_convolver.h"
-#include "node/rehearsal/acoustics/room.h"
-#include "node/rehearsal/acoustics/taps.h"
+#include "node/rehearsal/acoustics/building.h"
 
-enum { SHOEBOX_MAX_TAPS = 25 }; /* the direct sound, 6 single reflections and 18 double ones */
+enum { SINGLE_REFLECTIONS = 6, REFLECTIONS = 24, MAX_BOUNCES = 2 };
 
+/* Which copy of the room an image is in: how many walls away along each axis. */
 typedef struct {
-    Point size;             /* metres */
-    double reverberation_s; /* 0 for open air, where nothing reflects */
-    double rate_hz;
-} Shoebox;
+    int x, y, z;
+} ImageRoom;
 
-/* The direct sound and the early reflections, by Allen and Berkley's image method. Their number
- * and order do not depend on the positions. */
-SHOAL_REALTIME size_t shoebox_taps(const Shoebox *box, Point source, const Spot *receiver,
-                                   Tap taps[SHOEBOX_MAX_TAPS]);
+/* The single reflections come first. */
+extern const ImageRoom IMAGE_ROOMS[REFLECTIONS];
 
-/* No tap between two points in the room is later than this many samples. */
-size_t shoebox_max_delay(const Shoebox *box);
+SHOAL_REALTIME Point shoebox_image(const Shoebox *box, Point source, ImageRoom room);
 
-/* The diffuse sound that follows the taps, as decaying noise (Polack's model), for a path that
- * delays it by a further `delay_s`. A seed gives the same tail at every rate. */
-Response shoebox_tail(const Shoebox *box, double delay_s, uint64_t seed);
+/* Where the sound from an image to a receiver meets the surfaces. Returns how many it meets. */
+SHOAL_REALTIME size_t shoebox_bounces(const Shoebox *box, Point image, ImageRoom room, Point receiver,
+                                      Point bounces[MAX_BOUNCES]);
+
+/* The part of a reflection that is still a mirror image. The rest belongs to the tail. */
+SHOAL_REALTIME double shoebox_mirrored(ImageRoom room, Point ray);
+
+/* The time by which, on average, as much energy has been reflected as these reflections bring. */
+double shoebox_early_s(const Shoebox *box);
+
+/* The gain that is left after sound has travelled so far in a room with this reverberation time. */
+SHOAL_REALTIME static inline double decay_over(double metres, double reverberation_s)
+{
+    return exp(-3 * M_LN10 / SPEED_OF_SOUND * metres / reverberation_s);
+}

@@ -11,17 +11,53 @@ History history_make(size_t max_delay, size_t block)
     return (History){allocate(2 * capacity + TAP_STRIDE, sizeof(float)), capacity, block, 0};
 }
 
-void history_push(History *history, const float *block)
+void history_advance(History *history)
 {
-    history->newest = (history->newest + history->block) % history->capacity;
-    float *first = history->samples + history->newest;
-    memcpy(first, block, history->block * sizeof(float));
-    memcpy(first + history->capacity, block, history->block * sizeof(float));
+    history->newest += history->block;
+    history->newest = history->newest < history->capacity ? history->newest : 0;
 }
 
-static const float *newest_block(const History *history)
+void history_write(History *history, size_t first, const float *part, size_t count)
 {
-    return history->samples + history->capacity + history->newest;
+    float *place = history->samples + history->newest + first;
+    memcpy(place, part, count * sizeof(float));
+    memcpy(place + history->capacity, part, count * sizeof(float));
+}
+
+void history_push(History *history, const float *block)
+{
+    history_advance(history);
+    history_write(history, 0, block, history->block);
+}
+
+Taps taps_make(size_t count)
+{
+    Tap *both = allocate(2 * count + 1, sizeof(Tap));
+    return (Taps){.to = both, .from = both + count, .count = count};
+}
+
+void taps_glide_to(Taps *taps, const Tap *next, bool at_rest)
+{
+    taps->gliding = taps->sounding = false;
+    for (size_t i = 0; i < taps->count; i++) {
+        Tap from = taps->to[i], to = next[i];
+        to.delay = to.delay > TAP_MIN_DELAY ? to.delay : TAP_MIN_DELAY;
+        to.delay = at_rest ? (double)(int64_t)(to.delay + 0.5) : to.delay;
+        taps->from[i] = (Tap){from.gain == 0 ? to.delay : from.delay, from.gain};
+        taps->to[i] = to;
+        taps->sounding |= from.gain != 0 || to.gain != 0;
+        taps->gliding |= !at_rest || from.gain != to.gain || taps->from[i].delay != to.delay;
+    }
+}
+
+void taps_arrive(Taps *taps)
+{
+    if (taps->gliding) {
+        taps->gliding = taps->sounding = false;
+        for (size_t i = 0; i < taps->count; i++) {
+            taps->sounding |= taps->to[i].gain != 0;
+        }
+    }
 }
 
 SHOAL_KERNEL static void add_fixed(const float *now, const Tap *taps, size_t count, float *sum,
@@ -44,9 +80,16 @@ SHOAL_KERNEL static void add_fixed(const float *now, const Tap *taps, size_t cou
     }
 }
 
-void taps_add(const History *history, const Tap *taps, size_t count, float *sum)
+SHOAL_KERNEL static void add_fading(const float *now, Tap from, Tap to, float *sum, size_t block)
 {
-    add_fixed(newest_block(history), taps, count, sum, history->block);
+    const Lanes lane = {0, 1, 2, 3, 4, 5, 6, 7};
+    const float *past = now - (ptrdiff_t)to.delay;
+    float gain_step = (to.gain - from.gain) / (float)block;
+    Lanes gain = from.gain + lane * gain_step;
+    for (size_t n = 0; n < block; n += LANES) {
+        *(LanesAt *)&sum[n] += gain * *(const LanesAt *)&past[n];
+        gain += gain_step * LANES;
+    }
 }
 
 /* The lanes of a vector share one whole delay. At any walker's speed their fractions stray only a
@@ -76,10 +119,33 @@ SHOAL_KERNEL static void add_gliding(const float *now, Tap from, Tap to, float *
     }
 }
 
-void taps_add_gliding(const History *history, const Tap *from, const Tap *to, size_t count,
-                      float *sum)
+static Tap tap_between(Tap from, Tap to, double share)
 {
-    for (size_t i = 0; i < count; i++) {
-        add_gliding(newest_block(history), from[i], to[i], sum, history->block);
+    return (Tap){from.delay + share * (to.delay - from.delay),
+                 from.gain + (float)share * (to.gain - from.gain)};
+}
+
+void taps_add(const Taps *taps, size_t first, size_t count, const History *history, Glide glide,
+              float *sum)
+{
+    if (!taps->sounding) {
+        return;
+    }
+    const float *now = history_now(history);
+    if (!taps->gliding) {
+        add_fixed(now, taps->to + first, count, sum, history->block);
+        return;
+    }
+    for (size_t i = first; i < first + count; i++) {
+        Tap from = taps->from[i], to = taps->to[i];
+        if (from.gain == 0 && to.gain == 0) {
+            continue;
+        }
+        Tap start = tap_between(from, to, glide.start), end = tap_between(from, to, glide.end);
+        if (from.delay == to.delay && to.delay == (double)(int64_t)to.delay) {
+            add_fading(now, start, end, sum, history->block);
+        } else {
+            add_gliding(now, start, end, sum, history->block);
+        }
     }
 }

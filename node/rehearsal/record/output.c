@@ -12,7 +12,7 @@
 static const char *const RECORDINGS[] = {"speakers.wav", "listener.wav", "readings.csv"};
 static const char *const REPORTS[] = {"report.json", "report.html"};
 
-static bool make_folders(const char *folder, Error *error)
+bool output_make_folder(const char *folder, Error *error)
 {
     char *path = string_format("%s/", folder);
     int cause = 0;
@@ -38,7 +38,7 @@ static bool is_same_file(const char *path, const struct stat *other)
 
 static bool scene_reads(const Scene *scene, const struct stat *file)
 {
-    bool reads = is_same_file(scene->input, file) || is_same_file(scene->score_path, file);
+    bool reads = is_same_file(scene->path, file) || is_same_file(scene->input, file) || is_same_file(scene->score_path, file);
     for (size_t i = 0; i < scene->visitor_count; i++) {
         reads = reads || is_same_file(scene->visitors[i].file, file) ||
                 is_same_file(scene->visitors[i].spot.response, file);
@@ -51,31 +51,35 @@ static bool scene_reads(const Scene *scene, const struct stat *file)
     return reads;
 }
 
-/* Adds the space that replacing the file gives back. */
-static bool check_replaceable(const char *folder, const char *name, const Scene *scene,
-                              double *free_bytes, Error *error)
+bool output_may_replace(const char *folder, const char *name, const Scene *scene, Error *error)
 {
     char *path = string_format("%s/%s", folder, name);
     struct stat status;
-    bool exists = stat(path, &status) == 0;
-    bool replaceable = !exists || !scene_reads(scene, &status) ||
-                       error_set(error,
-                                 "%s: this run reads it and would overwrite it; give "
-                                 "--out another folder",
-                                 path);
-    *free_bytes += exists ? (double)status.st_size : 0;
+    bool replaceable =
+        stat(path, &status) != 0 || !scene_reads(scene, &status) ||
+        error_set(error, "%s: this run reads it and would overwrite it; give another folder", path);
     free(path);
     return replaceable;
 }
 
-double output_sound_bytes(const Scene *scene, size_t channels)
+/* 0 if there is no such file. */
+static double size_of(const char *folder, const char *name)
 {
-    return (scene->seconds - scene->record_from) * scene->rate * (double)channels * sizeof(float);
+    char *path = string_format("%s/%s", folder, name);
+    struct stat status;
+    double bytes = stat(path, &status) == 0 ? (double)status.st_size : 0;
+    free(path);
+    return bytes;
+}
+
+double output_frames(const Scene *scene)
+{
+    return (scene->seconds - scene->record_from) * scene->rate;
 }
 
 bool output_prepare(const char *folder, const Scene *scene, Error *error)
 {
-    if (!make_folders(folder, error)) {
+    if (!output_make_folder(folder, error)) {
         return false;
     }
     struct statvfs disk;
@@ -83,11 +87,12 @@ bool output_prepare(const char *folder, const Scene *scene, Error *error)
                             ? (double)disk.f_bavail * (double)disk.f_frsize
                             : INFINITY;
     for (size_t i = 0; i < COUNT_OF(RECORDINGS); i++) {
-        if (!check_replaceable(folder, RECORDINGS[i], scene, &free_bytes, error)) {
+        if (!output_may_replace(folder, RECORDINGS[i], scene, error)) {
             return false;
         }
+        free_bytes += size_of(folder, RECORDINGS[i]);
     }
-    double needed = output_sound_bytes(scene, scene->speaker_count + EARS);
+    double needed = output_frames(scene) * (double)(scene->speaker_count + EARS) * sizeof(float);
     if (isfinite(needed) && needed > free_bytes) {
         return error_set(error,
                          "%s: the disk is too full: the recording needs %.1f MB of space and "

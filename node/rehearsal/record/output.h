@@ -9,8 +9,12 @@
  * reads; only then removes the report of any earlier run. */
 bool output_prepare(const char *folder, const Scene *scene, Error *error);
 
-/* The size of the recorded part in that many channels; INFINITY if the run has no end. */
-double output_sound_bytes(const Scene *scene, size_t channels);
+/* Two of its steps. */
+bool output_make_folder(const char *folder, Error *error);
+bool output_may_replace(const char *folder, const char *name, const Scene *scene, Error *error);
+
+/* The length of the recorded part; INFINITY if the run has no end. */
+double output_frames(const Scene *scene);
 
 FILE *output_open(const char *path, Error *error);
 

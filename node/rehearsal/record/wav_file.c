@@ -7,11 +7,11 @@
 
 #define WAV_MAX_BYTES 4.29e9
 
-bool wav_file_open(WavFile *wav, const char *folder, const char *name, const Scene *scene,
-                   size_t channels, Error *error)
+bool wav_file_open(WavFile *wav, const char *folder, const char *name, int rate_hz,
+                   size_t channels, double most_frames, Error *error)
 {
-    bool may_be_large = output_sound_bytes(scene, channels) > WAV_MAX_BYTES;
-    SF_INFO info = {.samplerate = scene->rate,
+    bool may_be_large = most_frames * (double)channels * sizeof(float) > WAV_MAX_BYTES;
+    SF_INFO info = {.samplerate = rate_hz,
                     .channels = (int)channels,
                     .format = (may_be_large ? SF_FORMAT_RF64 : SF_FORMAT_WAV) | SF_FORMAT_FLOAT};
     wav->path = string_format("%s/%s", folder, name);

@@ -8,21 +8,21 @@ enum { DEFAULT_NODES = 4 };
 
 #define NUMBERED(key, field, number, ...)                              \
     {                                                                  \
-        key "_" #number, offsetof(Rig, field[(number)-1]), __VA_ARGS__ \
+        key "_" #number, offsetof(Mounting, field[(number)-1]), __VA_ARGS__ \
     }
 #define CHANNEL_PARAMS(number)                                                            \
     NUMBERED("speaker", speakers, number, PARAM_POINT, "m", .max = ROOM_MAX_M),           \
         NUMBERED("microphone", microphones, number, PARAM_POINT, "m", .max = ROOM_MAX_M), \
         NUMBERED("response", responses, number, .kind = PARAM_PATH)
 
-static const Param RIG_PARAMS[] = {
-    {PARAM_FIELD(Rig, loop_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -300, 40, .may_be_auto = true,
+static const Param MOUNTING_PARAMS[] = {
+    {PARAM_FIELD(Mounting, loop_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -300, 40, .may_be_auto = true,
      .help = "This node's own; auto follows the room's"},
-    {PARAM_FIELD(Rig, microphone_distance), PARAM_NUMBER, "m", 1, 0.1, 50,
+    {PARAM_FIELD(Mounting, microphone_distance), PARAM_NUMBER, "m", 1, 0.1, 50,
      .help = "From the node's position to its microphones"},
-    {"response", offsetof(Rig, responses[0]), PARAM_PATH,
+    {"response", offsetof(Mounting, responses[0]), PARAM_PATH,
      .help = "Its speaker's measured responses, a channel for each microphone in the room"},
-    {PARAM_FIELD(Rig, microphone), PARAM_LIST, .help = "Which of those channels it hears"},
+    {PARAM_FIELD(Mounting, microphone), PARAM_LIST, .help = "Which of those channels it hears"},
     CHANNEL_PARAMS(1),
     CHANNEL_PARAMS(2),
     CHANNEL_PARAMS(3),
@@ -35,19 +35,19 @@ static const Param RIG_PARAMS[] = {
 
 static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *error)
 {
-    Rig *rig = &node->rig;
+    Mounting *mounting = &node->mounting;
     const char *const in_file[] = {"nodes", node->section, NULL};
     const char *const with_flags[] = {"nodes", node->section, NODE_FLAGS, NULL};
     if (!engine_config_read(&node->engine, settings, with_flags, error) ||
         !read_place(scene, settings, in_file, &node->place, error) ||
-        !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Rig, RIG_PARAMS), rig, error) ||
+        !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Mounting, MOUNTING_PARAMS), mounting, error) ||
         !equipment_config_read(&node->equipment, &node->loudspeaker, settings, with_flags, error)) {
         return false;
     }
     if (settings_has(settings, ROOM_FLAGS, "loop_gain")) {
-        rig->loop_gain = NAN;
+        mounting->loop_gain = NAN;
     }
-    scene->rooms[node->place.room].measured |= rig->responses[0] != NULL;
+    scene->rooms[node->place.room].measured |= mounting->responses[0] != NULL;
 
     node->first_speaker = scene->speaker_count;
     node->first_microphone = scene->microphone_count;

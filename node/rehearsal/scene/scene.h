@@ -4,6 +4,7 @@
 
 #include "node/engine/config.h"
 #include "node/link/config.h"
+#include "node/rehearsal/acoustics/hrtf.h"
 #include "node/rehearsal/acoustics/room.h"
 #include "node/rehearsal/equipment/config.h"
 #include "node/score/track.h"
@@ -17,7 +18,6 @@ enum {
     SCENE_MAX_NAME = 48,
     ROOM_MAX_M = 2000,
     VISITOR_MAX_S = 1200,
-    EARS = 2,
 };
 
 /* The sections of the Settings that flags go to. */
@@ -52,13 +52,13 @@ typedef struct {
     Point speakers[AGENT_MAX_CHANNELS], microphones[AGENT_MAX_CHANNELS];
     const char *responses[AGENT_MAX_CHANNELS];
     TextList microphone;
-} Rig;
+} Mounting;
 
 typedef struct {
     const char *name, *section;
     EngineConfig engine;
     Place place;
-    Rig rig;
+    Mounting mounting;
     LinkConfig link;
     LoudspeakerConfig loudspeaker;
     EquipmentConfig equipment;

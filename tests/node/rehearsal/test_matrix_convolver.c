@@ -31,7 +31,7 @@ static double sum_directly(const Response *responses, float *const *in, size_t o
     return sum;
 }
 
-static void check_against_direct_sum(size_t block, size_t silent, size_t length, Crew *crew)
+static void check_against_direct_sum(size_t block, size_t silent, size_t length, ThreadPool *pool)
 {
     Random random = {block + length};
     Response responses[PATHS];
@@ -47,7 +47,7 @@ static void check_against_direct_sum(size_t block, size_t silent, size_t length,
     MatrixConvolver *convolver = matrix_convolver_new(responses, INPUTS, OUTPUTS, block);
     for (size_t at = 0; at < frames; at += block) {
         matrix_convolver_process(convolver, (const float *[]){in[0] + at, in[1] + at},
-                                 (float *[]){out[0] + at, out[1] + at, out[2] + at}, crew);
+                                 (float *[]){out[0] + at, out[1] + at, out[2] + at}, pool);
     }
     for (size_t i = 0; i < CHECKS; i++) {
         size_t at = random_bits(&random) % frames, output = i % OUTPUTS;
@@ -80,9 +80,9 @@ TEST(convolver_keeps_time_when_a_silent_start_leaves_stages_out)
 
 TEST(convolver_gives_the_same_result_with_a_crew)
 {
-    Crew *crew = crew_new(3);
-    check_against_direct_sum(256, 0, 20000, crew);
-    crew_free(crew);
+    ThreadPool *pool = thread_pool_new(3);
+    check_against_direct_sum(256, 0, 20000, pool);
+    thread_pool_free(pool);
 }
 
 int main(void)

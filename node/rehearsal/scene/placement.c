@@ -6,7 +6,7 @@
 
 static const LoudspeakerConfig SMALL_SPEAKER = {120, 12000, 0};
 
-static Source rig_source(const Settings *settings, const SceneNode *node, const char *stem,
+static Source key_source(const Settings *settings, const SceneNode *node, const char *stem,
                          int number)
 {
     const char *const sections[] = {"nodes", node->section, NULL};
@@ -40,7 +40,7 @@ static bool place_ring(const Settings *settings, const SceneRoom *room, const Sc
         if (node->place.walks && count == 1) {
             usual = (Point){centre.x, centre.y, centre.z + radius};
         }
-        if (!settle_point(room, &spots[i].position, usual, rig_source(settings, node, stem, i + 1),
+        if (!settle_point(room, &spots[i].position, usual, key_source(settings, node, stem, i + 1),
                           error)) {
             return false;
         }
@@ -48,26 +48,26 @@ static bool place_ring(const Settings *settings, const SceneRoom *room, const Sc
     return true;
 }
 
-static bool rig_modelled(const Settings *settings, const SceneRoom *room, SceneNode *node,
+static bool place_in_model(const Settings *settings, const SceneRoom *room, SceneNode *node,
                          Point usual, Error *error)
 {
-    const Rig *rig = &node->rig;
-    if (rig->microphone.count > 0) {
-        return error_at(error, rig->microphone.items[0].source,
+    const Mounting *mounting = &node->mounting;
+    if (mounting->microphone.count > 0) {
+        return error_at(error, mounting->microphone.items[0].source,
                         "`microphone` picks a channel of a measured `response`, and there is none; "
                         "microphone_1 = X, Y places one");
     }
     default_loudspeaker(&node->loudspeaker);
     int inputs = node->engine.inputs, outputs = node->engine.outputs;
     return settle_point(room, &node->place.position, usual,
-                        rig_source(settings, node, "position", 1), error) &&
-           place_ring(settings, room, node, "speaker", rig->speakers, node->speakers, outputs,
+                        key_source(settings, node, "position", 1), error) &&
+           place_ring(settings, room, node, "speaker", mounting->speakers, node->speakers, outputs,
                       outputs > 1 ? SPEAKER_RING_M : 0, error) &&
-           place_ring(settings, room, node, "microphone", rig->microphones, node->microphones,
-                      inputs, rig->microphone_distance, error);
+           place_ring(settings, room, node, "microphone", mounting->microphones, node->microphones,
+                      inputs, mounting->microphone_distance, error);
 }
 
-static bool rig_single_response(const SceneRoom *room, SceneNode *node, size_t neighbours,
+static bool take_single_response(const SceneRoom *room, SceneNode *node, size_t neighbours,
                                 Error *error)
 {
     for (size_t i = 0; i < AGENT_MAX_CHANNELS; i++) {
@@ -80,25 +80,25 @@ static bool rig_single_response(const SceneRoom *room, SceneNode *node, size_t n
                     "its `response` and `microphone`");
 }
 
-static bool rig_matrix(const Settings *settings, SceneNode *node, Error *error)
+static bool take_matrix(const Settings *settings, SceneNode *node, Error *error)
 {
-    const Rig *rig = &node->rig;
+    const Mounting *mounting = &node->mounting;
     for (int i = 0; i < node->engine.outputs; i++) {
-        Source source = rig_source(settings, node, "response", i + 1);
-        if (!rig->responses[i]) {
+        Source source = key_source(settings, node, "response", i + 1);
+        if (!mounting->responses[i]) {
             return error_at(error, source,
                             "%s is in a measured room, so its speaker %d needs a file: "
                             "`response` for one speaker, response_1, response_2... for several",
                             node->name, i + 1);
         }
-        node->speakers[i] = (Spot){.response = rig->responses[i], .given_at = source};
+        node->speakers[i] = (Spot){.response = mounting->responses[i], .given_at = source};
     }
-    if (rig->microphone.count == 0) {
+    if (mounting->microphone.count == 0) {
         return error_at(error, settings_source(settings, node->section, NULL),
                         "%s needs `microphone`: the channel of the responses that it hears, from 1",
                         node->name);
     }
-    return assign_channels(rig->microphone, node->microphones, (size_t)node->engine.inputs, error);
+    return assign_channels(mounting->microphone, node->microphones, (size_t)node->engine.inputs, error);
 }
 
 /* How many of the first `among` nodes are in a room. */
@@ -111,25 +111,25 @@ static size_t count_in_room(const Scene *scene, size_t room, size_t among)
     return count;
 }
 
-static bool rig_node(Scene *scene, const Settings *settings, size_t index, Error *error)
+static bool place_node(Scene *scene, const Settings *settings, size_t index, Error *error)
 {
     SceneNode *node = &scene->nodes[index];
     const SceneRoom *room = &scene->rooms[node->place.room];
     size_t earlier = count_in_room(scene, node->place.room, index);
     if (room->ir) {
-        return rig_single_response(room, node, earlier, error);
+        return take_single_response(room, node, earlier, error);
     }
     if (room->measured) {
-        return rig_matrix(settings, node, error);
+        return take_matrix(settings, node, error);
     }
     size_t all = count_in_room(scene, node->place.room, scene->node_count);
-    return rig_modelled(settings, room, node, point_spread(room->size, earlier, all), error);
+    return place_in_model(settings, room, node, point_spread(room->size, earlier, all), error);
 }
 
 bool place_nodes(Scene *scene, const Settings *settings, Error *error)
 {
     for (size_t i = 0; i < scene->node_count; i++) {
-        if (!rig_node(scene, settings, i, error)) {
+        if (!place_node(scene, settings, i, error)) {
             return false;
         }
     }

@@ -1,4 +1,4 @@
-#include "node/rehearsal/crew.h"
+#include "node/rehearsal/thread_pool.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -14,26 +14,26 @@
 enum { LOOKS_BEFORE_NAP = 2000 };
 #define NAP_S 0.0005
 
-struct Crew {
-    CrewJob *job;
+struct ThreadPool {
+    PoolJob *job;
     void *context;
     /* The unclaimed jobs are first..end-1, held as first << 32 | end. The caller takes from the
      * front and helpers from the back, so most jobs stay with one processor's cache. */
     _Atomic uint64_t unclaimed;
     atomic_size_t unfinished;
     atomic_bool dismissed;
-    pthread_t helpers[CREW_MAX_THREADS];
+    pthread_t helpers[POOL_MAX_THREADS];
     size_t helper_count;
 };
 
-static bool run_one(Crew *crew, bool from_front)
+static bool run_one(ThreadPool *pool, bool from_front)
 {
-    uint64_t range = atomic_load(&crew->unclaimed);
+    uint64_t range = atomic_load(&pool->unclaimed);
     while (range >> 32 != (uint32_t)range) {
         uint64_t rest = from_front ? range + ((uint64_t)1 << 32) : range - 1;
-        if (atomic_compare_exchange_weak(&crew->unclaimed, &range, rest)) {
-            crew->job(crew->context, from_front ? range >> 32 : (uint32_t)rest);
-            atomic_fetch_sub(&crew->unfinished, 1);
+        if (atomic_compare_exchange_weak(&pool->unclaimed, &range, rest)) {
+            pool->job(pool->context, from_front ? range >> 32 : (uint32_t)rest);
+            atomic_fetch_sub(&pool->unfinished, 1);
             return true;
         }
     }
@@ -42,11 +42,11 @@ static bool run_one(Crew *crew, bool from_front)
 
 static void *help(void *argument)
 {
-    Crew *crew = argument;
+    ThreadPool *pool = argument;
     denormals_flush();
     size_t looks = 0;
-    while (!atomic_load(&crew->dismissed)) {
-        if (run_one(crew, false)) {
+    while (!atomic_load(&pool->dismissed)) {
+        if (run_one(pool, false)) {
             looks = 0;
         } else if (++looks < LOOKS_BEFORE_NAP) {
             sched_yield();
@@ -57,46 +57,46 @@ static void *help(void *argument)
     return NULL;
 }
 
-Crew *crew_new(size_t threads)
+ThreadPool *thread_pool_new(size_t threads)
 {
     if (threads < 2) {
         return NULL;
     }
-    Crew *crew = allocate(1, sizeof *crew);
-    while (crew->helper_count + 1 < min_size(threads, CREW_MAX_THREADS) &&
-           pthread_create(&crew->helpers[crew->helper_count], NULL, help, crew) == 0) {
-        crew->helper_count++;
+    ThreadPool *pool = allocate(1, sizeof *pool);
+    while (pool->helper_count + 1 < min_size(threads, POOL_MAX_THREADS) &&
+           pthread_create(&pool->helpers[pool->helper_count], NULL, help, pool) == 0) {
+        pool->helper_count++;
     }
-    return crew;
+    return pool;
 }
 
-void crew_free(Crew *crew)
+void thread_pool_free(ThreadPool *pool)
 {
-    if (!crew) {
+    if (!pool) {
         return;
     }
-    atomic_store(&crew->dismissed, true);
-    for (size_t i = 0; i < crew->helper_count; i++) {
-        pthread_join(crew->helpers[i], NULL);
+    atomic_store(&pool->dismissed, true);
+    for (size_t i = 0; i < pool->helper_count; i++) {
+        pthread_join(pool->helpers[i], NULL);
     }
-    free(crew);
+    free(pool);
 }
 
-void crew_run(Crew *crew, CrewJob *job, void *context, size_t count)
+void thread_pool_run(ThreadPool *pool, PoolJob *job, void *context, size_t count)
 {
-    if (!crew || count < 2) {
+    if (!pool || count < 2) {
         for (size_t i = 0; i < count; i++) {
             job(context, i);
         }
         return;
     }
-    crew->job = job;
-    crew->context = context;
-    atomic_store(&crew->unfinished, count);
-    atomic_store(&crew->unclaimed, count);
-    while (run_one(crew, true)) {
+    pool->job = job;
+    pool->context = context;
+    atomic_store(&pool->unfinished, count);
+    atomic_store(&pool->unclaimed, count);
+    while (run_one(pool, true)) {
     }
-    while (atomic_load(&crew->unfinished) > 0) {
+    while (atomic_load(&pool->unfinished) > 0) {
         sched_yield();
     }
 }
