@@ -62,10 +62,11 @@ static const char *const ACTIONS[] = {[ACTION_CHECK] = "check",
 
 void options_print_help(FILE *out)
 {
-    fputs("Usage: shoal-rehearse [SCENE.ini] [FLAG]... (--out DIR | --jack | --write-responses DIR)\n"
-          "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
-          "gallery of 12 by 8 m. Flags override the scene.\n\n",
-          out);
+    fputs(
+        "Usage: shoal-rehearse [SCENE.ini] [FLAG]... (--out DIR | --jack | --write-responses DIR)\n"
+        "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
+        "gallery of 12 by 8 m. Flags override the scene.\n\n",
+        out);
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
         int width = fprintf(out, "  --%s %s", FLAGS[i].name, FLAGS[i].value ? FLAGS[i].value : "");
         fprintf(out, "%*s%s\n", 25 - width, "", FLAGS[i].help);
@@ -158,7 +159,8 @@ bool options_parse(Options *options, Settings *settings, int argc, char **argv, 
         return error_set(error, "--wait, --freewheel, --jack-name and --stream need --jack");
     }
     if (options->write_responses && (options->out || options->jack)) {
-        return error_set(error, "--write-responses plays nothing, so --out and --jack cannot go with it");
+        return error_set(error,
+                         "--write-responses plays nothing, so --out and --jack cannot go with it");
     }
     if (options->write_responses && options->action == ACTION_RUN) {
         options->action = ACTION_RESPONSES;

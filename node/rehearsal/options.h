@@ -3,7 +3,14 @@
 
 #include "common/settings.h"
 
-typedef enum { ACTION_RUN, ACTION_RESPONSES, ACTION_CHECK, ACTION_LIST, ACTION_HELP, ACTION_VERSION } Action;
+typedef enum {
+    ACTION_RUN,
+    ACTION_RESPONSES,
+    ACTION_CHECK,
+    ACTION_LIST,
+    ACTION_HELP,
+    ACTION_VERSION
+} Action;
 
 typedef struct {
     Action action;

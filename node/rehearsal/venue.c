@@ -136,8 +136,9 @@ static bool build_rooms(Venue *venue, Error *error)
     for (size_t i = 0; i < venue->scene->room_count; i++) {
         const SceneRoom *config = &venue->scene->rooms[i];
         Space *space = &venue->spaces[i];
-        RoomLayout layout = {space->sources, space->receivers, NULL, space->source_count,
-                             space->receiver_count, 0, venue->scene->rate, venue->block};
+        RoomLayout layout = {space->sources,      space->receivers,      NULL,
+                             space->source_count, space->receiver_count, 0,
+                             venue->scene->rate,  venue->block};
         Building building = {{{{0, 0, 0}, config->size, config->reverberation}}, .room_count = 1};
         space->room = config->measured ? measured_room_new(layout, error)
                                        : modelled_room_new(layout, &building);

@@ -56,7 +56,8 @@ size_t building_room_at(const Building *building, Point point)
 double building_span(const Building *building)
 {
     Point low = building->rooms[0].corner, high = low;
-    for (const Shoebox *box = building->rooms; box < building->rooms + building->room_count; box++) {
+    for (const Shoebox *box = building->rooms; box < building->rooms + building->room_count;
+         box++) {
         Point far = point_plus(box->corner, box->size);
         low = (Point){fmin(low.x, box->corner.x), fmin(low.y, box->corner.y), 0};
         high = (Point){fmax(high.x, far.x), fmax(high.y, far.y), fmax(high.z, far.z)};

@@ -12,7 +12,7 @@ enum { STRIDE_VECTORS = TAP_STRIDE / LANES };
 
 #define FAINTEST_TAIL 1e-4 /* of the reflected energy; a room with less has none */
 #define LAP_SPREAD 0.7     /* the waves' laps differ from their mean by up to this share */
-#define TREBLE_LOSS 0.2    /* at 12 kHz sound dies this much faster; it grows as the pitch squared */
+#define TREBLE_LOSS 0.2 /* at 12 kHz sound dies this much faster; it grows as the pitch squared */
 #define TREBLE_RATE_HZ 48000.0
 #define MOST_LEAKED 0.9 /* of a room's loss on each lap, through all its openings */
 

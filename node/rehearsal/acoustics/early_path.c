@@ -38,7 +38,8 @@ size_t early_path_max_delay(const Surroundings *around)
 {
     const Building *building = around->building;
     double span = building_span(building), metres = around->body_count > 0 ? 2 * span : span;
-    for (const Shoebox *box = building->rooms; box < building->rooms + building->room_count; box++) {
+    for (const Shoebox *box = building->rooms; box < building->rooms + building->room_count;
+         box++) {
         if (box->reverberation_s > 0) {
             metres = fmax(metres, (MAX_BOUNCES + 1) * point_length(box->size));
         }
@@ -97,7 +98,8 @@ static void trace_reflections(EarlyPath *path, const Surroundings *around, size_
     for (size_t i = 0; i < REFLECTIONS; i++) {
         Point image = shoebox_image(box, source, IMAGE_ROOMS[i]);
         double metres = point_distance(image, at);
-        double gain = share * shoebox_mirrored(IMAGE_ROOMS[i], point_minus(image, at)) * decay_over(metres, box->reverberation_s);
+        double gain = share * shoebox_mirrored(IMAGE_ROOMS[i], point_minus(image, at)) *
+                      decay_over(metres, box->reverberation_s);
         if (building->opening_count > 0) {
             gain *= solid_share(building, room, image, IMAGE_ROOMS[i], at);
         }

@@ -7,8 +7,10 @@
 #include "node/rehearsal/channels.h"
 
 static const Point AROUND[] = {
-    {1, 0, 0},  {M_SQRT1_2, M_SQRT1_2, 0},   {0, 1, 0},  {-M_SQRT1_2, M_SQRT1_2, 0},
-    {-1, 0, 0}, {-M_SQRT1_2, -M_SQRT1_2, 0}, {0, -1, 0}, {M_SQRT1_2, -M_SQRT1_2, 0},
+    {1, 0, 0},  {M_SQRT1_2, M_SQRT1_2, 0},
+    {0, 1, 0},  {-M_SQRT1_2, M_SQRT1_2, 0},
+    {-1, 0, 0}, {-M_SQRT1_2, -M_SQRT1_2, 0},
+    {0, -1, 0}, {M_SQRT1_2, -M_SQRT1_2, 0},
     {0, 0, 1},  {0, 0, -1},
 };
 

@@ -147,8 +147,9 @@ static void add_responses(const Room *room, Probe probe, float *const *sums)
 {
     for (size_t source = 0; source < probe.sources.count; source++) {
         for (size_t i = 0; i < probe.receivers.count; i++) {
-            const Response *response = response_of(
-                (const MeasuredRoom *)room, probe.sources.first + source, probe.receivers.first + i);
+            const Response *response =
+                response_of((const MeasuredRoom *)room, probe.sources.first + source,
+                            probe.receivers.first + i);
             for (size_t n = 0; n < response->length; n++) {
                 sums[i][n] += response->samples[n];
             }

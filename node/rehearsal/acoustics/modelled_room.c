@@ -357,9 +357,9 @@ static void add_paths(ModelledRoom *model)
     for (size_t i = 0; i < layout.source_count * layout.receiver_count; i++) {
         size_t source = i % layout.source_count, receiver = i / layout.source_count;
         const Spot *body = layout.body_count > 0 ? layout.sources[source].body : NULL;
-        model->paths[i] = (EarlyPath){
-            &model->places[source], &model->places[layout.source_count + receiver],
-            .own_body = body ? &model->around.bodies[body - layout.bodies] : NULL};
+        model->paths[i] =
+            (EarlyPath){&model->places[source], &model->places[layout.source_count + receiver],
+                        .own_body = body ? &model->around.bodies[body - layout.bodies] : NULL};
         early_path_init(&model->paths[i], &model->around);
     }
 }
@@ -405,9 +405,12 @@ Room *modelled_room_new(RoomLayout layout, const Building *building)
     add_waves_and_ports(model, crossover_hz);
     add_paths(model);
 
-    SourceBandsConfig bands = {layout.rate_hz, layout.block, crossover_hz,
+    SourceBandsConfig bands = {layout.rate_hz,
+                               layout.block,
+                               crossover_hz,
                                early_path_max_delay(&model->around),
-                               diffuse_field_max_delay(model->field), layout.body_count > 0};
+                               diffuse_field_max_delay(model->field),
+                               layout.body_count > 0};
     model->bands = allocate(layout.source_count, sizeof(SourceBands));
     for (size_t source = 0; source < layout.source_count; source++) {
         model->bands[source] = source_bands_make(bands);

@@ -73,5 +73,6 @@ double shoebox_mirrored(ImageRoom room, Point ray)
 /* There is one image in each room's volume of space. */
 double shoebox_early_s(const Shoebox *box)
 {
-    return MIRRORED_ENERGY * cbrt((REFLECTIONS + 1) * box_volume(box) * 3 / (4 * M_PI)) / SPEED_OF_SOUND;
+    return MIRRORED_ENERGY * cbrt((REFLECTIONS + 1) * box_volume(box) * 3 / (4 * M_PI)) /
+           SPEED_OF_SOUND;
 }

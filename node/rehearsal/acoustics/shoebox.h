@@ -16,8 +16,8 @@ extern const ImageRoom IMAGE_ROOMS[REFLECTIONS];
 SHOAL_REALTIME Point shoebox_image(const Shoebox *box, Point source, ImageRoom room);
 
 /* Where the sound from an image to a receiver meets the surfaces. Returns how many it meets. */
-SHOAL_REALTIME size_t shoebox_bounces(const Shoebox *box, Point image, ImageRoom room, Point receiver,
-                                      Point bounces[MAX_BOUNCES]);
+SHOAL_REALTIME size_t shoebox_bounces(const Shoebox *box, Point image, ImageRoom room,
+                                      Point receiver, Point bounces[MAX_BOUNCES]);
 
 /* The part of a reflection that is still a mirror image. The rest belongs to the tail. */
 SHOAL_REALTIME double shoebox_mirrored(ImageRoom room, Point ray);

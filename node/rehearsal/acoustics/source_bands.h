@@ -14,8 +14,8 @@
 typedef struct {
     double rate_hz;
     size_t block;
-    double crossover_hz;             /* 0 for no bass */
-    size_t early_delay, late_delay;  /* the latest taps, in samples; 0 for no tail */
+    double crossover_hz;            /* 0 for no bass */
+    size_t early_delay, late_delay; /* the latest taps, in samples; 0 for no tail */
     bool treble;
 } SourceBandsConfig;
 

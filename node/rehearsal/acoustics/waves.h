@@ -9,9 +9,9 @@
 enum { MAX_WAVES = 256 };
 
 typedef struct {
-    size_t count;     /* may be 0 */
-    float **feeds;    /* a block for each, which the sources add to */
-    History *sounds;  /* what the receivers read */
+    size_t count;    /* may be 0 */
+    float **feeds;   /* a block for each, which the sources add to */
+    History *sounds; /* what the receivers read */
 } Waves;
 
 Waves waves_make(size_t count, size_t max_delay, size_t block);

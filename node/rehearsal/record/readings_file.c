@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/file_format.h"
 #include "common/memory.h"
 #include "node/rehearsal/record/output.h"
 
@@ -58,14 +59,22 @@ static void add_columns(ReadingsFile *file, size_t node)
     }
 }
 
+/* Keeps a spreadsheet from taking the text for a formula. */
+static const char *guard_for(const char *text)
+{
+    return spreadsheet_would_run(text) ? "'" : "";
+}
+
 static void write_heading(FILE *stream, const char *name)
 {
+    char *cell = string_format("%s%s", guard_for(name), name);
     fputc(',', stream);
-    if (strpbrk(name, ",\"\n")) {
-        csv_fwrite(stream, name, strlen(name));
+    if (strpbrk(cell, ",\"\n")) {
+        csv_fwrite(stream, cell, strlen(cell));
     } else {
-        fputs(name, stream);
+        fputs(cell, stream);
     }
+    free(cell);
 }
 
 ReadingsFile *readings_file_open(const char *path, const Scene *scene, bool agents, Error *error)
@@ -103,8 +112,9 @@ bool readings_file_write(ReadingsFile *file, const Snapshot *snapshots, Error *e
 {
     for (size_t node = 0; node < file->scene->node_count; node++) {
         const Snapshot *snapshot = &snapshots[node];
-        fprintf(file->stream, "%" PRIu64 ".%" PRIu64 ",%s", snapshot->tick / SNAPSHOTS_PER_S,
-                snapshot->tick % SNAPSHOTS_PER_S, file->scene->nodes[node].name);
+        fprintf(file->stream, "%" PRIu64 ".%" PRIu64 ",%s%s", snapshot->tick / SNAPSHOTS_PER_S,
+                snapshot->tick % SNAPSHOTS_PER_S, guard_for(file->scene->nodes[node].name),
+                file->scene->nodes[node].name);
         for (size_t i = 0; i < file->column_count; i++) {
             int place = file->columns[i].place[node];
             write_value(file->stream, place < 0 ? NAN : snapshot->readings[place]);

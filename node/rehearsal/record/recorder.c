@@ -46,7 +46,8 @@ static bool reel_open(Reel *reel, const char *folder, const char *name, const Sc
     reel->ring = ring_new(RING_FRAMES, channels * sizeof(float));
     reel->incoming = allocate(RECORDER_MAX_BLOCK * channels, sizeof(float));
     reel->outgoing = allocate(CHUNK_FRAMES * channels, sizeof(float));
-    return wav_file_open(&reel->wav, folder, name, scene->rate, channels, output_frames(scene), error);
+    return wav_file_open(&reel->wav, folder, name, scene->rate, channels, output_frames(scene),
+                         error);
 }
 
 static bool reel_close(Reel *reel, Error *error)

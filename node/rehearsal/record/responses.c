@@ -77,8 +77,10 @@ static bool write_scene(const char *folder, const Scene *scene, const Venue *ven
     char *path = string_format("%s/" SCENE_NAME, folder);
     FILE *out = output_open(path, error);
     if (out) {
-        fprintf(out, "; The nodes in the room that these files hold. Add what they play.\n"
-                     "rate = %d\n", scene->rate);
+        fprintf(out,
+                "; The nodes in the room that these files hold. Add what they play.\n"
+                "rate = %d\n",
+                scene->rate);
         for (size_t i = 0; i < scene->node_count; i++) {
             print_node(out, scene, venue, i);
         }

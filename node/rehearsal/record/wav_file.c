@@ -7,8 +7,8 @@
 
 #define WAV_MAX_BYTES 4.29e9
 
-bool wav_file_open(WavFile *wav, const char *folder, const char *name, int rate_hz,
-                   size_t channels, double most_frames, Error *error)
+bool wav_file_open(WavFile *wav, const char *folder, const char *name, int rate_hz, size_t channels,
+                   double most_frames, Error *error)
 {
     bool may_be_large = most_frames * (double)channels * sizeof(float) > WAV_MAX_BYTES;
     SF_INFO info = {.samplerate = rate_hz,

@@ -11,7 +11,7 @@ typedef struct {
 } WavFile;
 
 /* Close it whether or not this succeeds. */
-bool wav_file_open(WavFile *wav, const char *folder, const char *name, int rate_hz,
-                   size_t channels, double most_frames, Error *error);
+bool wav_file_open(WavFile *wav, const char *folder, const char *name, int rate_hz, size_t channels,
+                   double most_frames, Error *error);
 bool wav_file_write(WavFile *wav, const float *frames, size_t count, Error *error);
 bool wav_file_close(WavFile *wav, Error *error);

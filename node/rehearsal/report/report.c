@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/path.h"
 #include "node/rehearsal/record/output.h"
 
 static bool write_report(const char *folder, const char *name,
@@ -25,7 +26,9 @@ static bool write_sheet(const char *folder, const Scene *scene, const char *name
     if (!walker->track) {
         return true;
     }
-    char *path = string_format("%s/walker-%s.html", folder, name);
+    char *safe_name = path_safe_name(name);
+    char *path = string_format("%s/walker-%s.html", folder, safe_name);
+    free(safe_name);
     FILE *out = output_open(path, error);
     if (out) {
         report_write_walker(out, scene, name, walker);

@@ -6,8 +6,8 @@
 
 enum { DEFAULT_NODES = 4 };
 
-#define NUMBERED(key, field, number, ...)                              \
-    {                                                                  \
+#define NUMBERED(key, field, number, ...)                                   \
+    {                                                                       \
         key "_" #number, offsetof(Mounting, field[(number)-1]), __VA_ARGS__ \
     }
 #define CHANNEL_PARAMS(number)                                                            \
@@ -16,8 +16,8 @@ enum { DEFAULT_NODES = 4 };
         NUMBERED("response", responses, number, .kind = PARAM_PATH)
 
 static const Param MOUNTING_PARAMS[] = {
-    {PARAM_FIELD(Mounting, loop_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -300, 40, .may_be_auto = true,
-     .help = "This node's own; auto follows the room's"},
+    {PARAM_FIELD(Mounting, loop_gain), PARAM_NUMBER, "dB", PARAM_AUTO, -300, 40,
+     .may_be_auto = true, .help = "This node's own; auto follows the room's"},
     {PARAM_FIELD(Mounting, microphone_distance), PARAM_NUMBER, "m", 1, 0.1, 50,
      .help = "From the node's position to its microphones"},
     {"response", offsetof(Mounting, responses[0]), PARAM_PATH,
@@ -40,7 +40,8 @@ static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *
     const char *const with_flags[] = {"nodes", node->section, NODE_FLAGS, NULL};
     if (!engine_config_read(&node->engine, settings, with_flags, error) ||
         !read_place(scene, settings, in_file, &node->place, error) ||
-        !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Mounting, MOUNTING_PARAMS), mounting, error) ||
+        !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Mounting, MOUNTING_PARAMS),
+                       mounting, error) ||
         !equipment_config_read(&node->equipment, &node->loudspeaker, settings, with_flags, error)) {
         return false;
     }

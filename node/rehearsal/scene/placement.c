@@ -49,7 +49,7 @@ static bool place_ring(const Settings *settings, const SceneRoom *room, const Sc
 }
 
 static bool place_in_model(const Settings *settings, const SceneRoom *room, SceneNode *node,
-                         Point usual, Error *error)
+                           Point usual, Error *error)
 {
     const Mounting *mounting = &node->mounting;
     if (mounting->microphone.count > 0) {
@@ -68,7 +68,7 @@ static bool place_in_model(const Settings *settings, const SceneRoom *room, Scen
 }
 
 static bool take_single_response(const SceneRoom *room, SceneNode *node, size_t neighbours,
-                                Error *error)
+                                 Error *error)
 {
     for (size_t i = 0; i < AGENT_MAX_CHANNELS; i++) {
         node->speakers[i] = node->microphones[i] =
@@ -98,7 +98,8 @@ static bool take_matrix(const Settings *settings, SceneNode *node, Error *error)
                         "%s needs `microphone`: the channel of the responses that it hears, from 1",
                         node->name);
     }
-    return assign_channels(mounting->microphone, node->microphones, (size_t)node->engine.inputs, error);
+    return assign_channels(mounting->microphone, node->microphones, (size_t)node->engine.inputs,
+                           error);
 }
 
 /* How many of the first `among` nodes are in a room. */

@@ -40,13 +40,18 @@ static bool row_is_for(const ScoreRow *row, const char *name)
 /* The built-in gallery grows to hold a walk. A room of a given size does not. */
 static bool fit_row(const Score *score, const ScoreRow *row, SceneRoom *room, Error *error)
 {
+    if (row->x < 0 || row->y < 0) {
+        return error_at(error, (Source){score->path, row->line},
+                        "this place is outside the room: places start at 0, in a corner; measure x "
+                        "and y from there");
+    }
     if (!room->size_given && row->x > room->size.x) {
         room->size.x = fmin(ceil(row->x + WALL_MARGIN_M), ROOM_MAX_M);
     }
     if (!room->size_given && row->y > room->size.y) {
         room->size.y = fmin(ceil(row->y + WALL_MARGIN_M), ROOM_MAX_M);
     }
-    if (row->x < 0 || row->y < 0 || row->x > room->size.x || row->y > room->size.y) {
+    if (row->x > room->size.x || row->y > room->size.y) {
         return error_at(error, (Source){score->path, row->line},
                         "this place is outside the room; x from 0 to %g m and y from 0 to %g m are "
                         "accepted, or a larger [room] size in the scene",
