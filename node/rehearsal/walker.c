@@ -20,7 +20,7 @@ void walker_step(Walker *walker, double time_s, double step_s)
     Point goal = track_position(walker->track, time_s);
     double east = goal.x - walker->position.x, north = goal.y - walker->position.y;
     double distance = sqrt(east * east + north * north);
-    double share = distance > TOP_SPEED * step_s ? TOP_SPEED * step_s / distance : 1;
+    double share = distance < 1e-4 ? 1 : fmin(-expm1(-step_s / 0.03), TOP_SPEED * step_s / distance);
     walker->position.x += share * east;
     walker->position.y += share * north;
     for (size_t i = 0; i < walker->spot_count; i++) {
