@@ -36,7 +36,7 @@ def refusal(tmp_path, *arguments):
     ("[room a]\n[room b]", 2, "has no node"),
     ("[visitor a]\nfiel = room.wav", 2, "nearest is 'file'"),
     ("[visitor a]", 1, "needs a `file`"),
-    ("[visitor a]\nfile = gone.wav", 2, "gone.wav: No such file"),
+    ("[visitor a]\nfile = gone.wav", 2, "gone.wav: cannot open: No such file"),
     ("[listener]\nposition = 1, 9", 2, "y up to 8 m"),
     ("[node a]\nresponse = room.wav", 1, "needs `microphone`"),
     ("[node a]\nresponse = room.wav\nmicrophone = 2", 3, "no microphone 2"),
