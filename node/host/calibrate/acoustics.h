@@ -2,7 +2,13 @@
  * thread. */
 #pragma once
 
-#include "node/host/calibrate/sweep.h"
+#include "node/host/calibrate/hum.h"
+
+/* A response with less range than this is only noise. */
+#define LEAST_RANGE_DB 15.0
+
+/* With less than this, too little of the decay shows for more than a rough reverberation time. */
+#define SHORT_DECAY_DB 36.0
 
 enum { MAX_RESONANCES = 5 };
 
@@ -18,12 +24,20 @@ typedef struct {
     /* The time to fall by 60 dB between 354 and 1414 Hz; NaN if the noise hides the decay. */
     double reverberation_s;
 
-    /* The strongest first, between 50 Hz and 10 kHz and at least a whole tone apart. The first is
-     * the loop gain. */
+    double loop_gain_db; /* the highest peak between 50 Hz and 10 kHz */
+    bool noisy;          /* the noise could have moved that by 2 dB, or hidden a higher one */
+
+    /* The peaks that stand out of the noise and clear of the hum: the strongest first, and at least
+     * a whole tone apart. */
+    size_t resonance_count;
     Resonance resonances[MAX_RESONANCES];
 } Acoustics;
 
-Acoustics acoustics_of(Signal response);
+/* The response lasts RESPONSE_S. */
+Acoustics acoustics_of(Signal response, const Hum *hum);
+
+/* A copy with only 354 to 1414 Hz, where every speaker and microphone works. */
+Signal middle_band(Signal response);
 
 /* Cuts a response at its `length`, with a fade. */
 void response_trim(Signal *response, size_t length);

@@ -1,114 +1,28 @@
 #include "node/host/calibrate/findings.h"
 
-#include <string.h>
+#include <math.h>
 
-#define WEAK_LOOP_DB (-30.0)
-#define NOISY_ROOM_DB 30.0 /* between the noise and the node at its ceiling */
-#define HISS_HZ 2000.0
-
-/* What shoal-rehearse takes. It keeps 1 ms of a response's lead-in, and adds a block. */
-#define KEPT_LEAD_S 0.001
-enum { LONGEST_BLOCK = 8192 };
-
-/* Rounded for printing, and never "-0.0". */
-static double tenths(double db)
+double tenths(double db)
 {
     return round(10 * db) / 10 + 0.0;
 }
 
-static double loop_gain_db(const Findings *findings)
+Overview findings_overview(const Findings *findings)
 {
-    return tenths(findings->acoustics.resonances[0].gain_db);
-}
-
-static void print_figures(const Findings *findings, FILE *out)
-{
-    const Acoustics *room = &findings->acoustics;
-    fprintf(out, "Loop delay            %.1f ms (%zu samples; JACK's period is %u)\n",
-            1000 * (double)room->onset / findings->rate_hz, room->onset, findings->period);
-    fprintf(out, "Loop gain             %.1f dB\n", loop_gain_db(findings));
-    fprintf(out, "Gain before feedback  %.1f dB\n", tenths(-loop_gain_db(findings)));
-    if (isnan(room->reverberation_s)) {
-        fputs("Reverberation time    unknown: the noise hides the decay\n", out);
-    } else {
-        fprintf(out, "Reverberation time    %.2f s\n", room->reverberation_s);
+    Overview overview = {0};
+    for (size_t channel = 0; channel < findings->inputs; channel++) {
+        const Microphone *microphone = &findings->microphones[channel];
+        overview.gate |= microphone->dynamics.gate == PRESENT;
+        overview.standby |= microphone->dynamics.standby == PRESENT;
+        overview.automatic_gain |= microphone->dynamics.automatic_gain == PRESENT;
+        overview.drift |= microphone->dynamics.drift == PRESENT;
+        overview.wire_only |= microphone->path.crosstalk.alone;
+        if (microphone->hum.mains_hz > 0) {
+            overview.hum.mains_hz = microphone->hum.mains_hz;
+        }
+        for (size_t k = 1; k <= HUM_HARMONICS; k++) {
+            overview.hum.has[k] |= microphone->hum.has[k];
+        }
     }
-    fputs("Main resonances      ", out);
-    for (size_t i = 0; i < MAX_RESONANCES; i++) {
-        fprintf(out, "%s %.0f Hz (%.1f dB)", i > 0 ? "," : "", room->resonances[i].frequency_hz,
-                tenths(room->resonances[i].gain_db));
-    }
-    fprintf(out, "\nNoise level           %.1f dBFS\n", findings->noise.level_db);
-    fprintf(out, "Noise centroid        %.0f Hz\n", findings->noise.centroid_hz);
-}
-
-static void print_advice(const Findings *findings, const EngineConfig *config, FILE *out)
-{
-    double loudest_db = config->ceiling + loop_gain_db(findings);
-    if (!findings->confirmed) {
-        fputs("\nNo two sweeps agreed, so these figures are rough. Try again while the room is "
-              "quiet and still.\n",
-              out);
-    }
-    if (loudest_db > 0) {
-        fprintf(out,
-                "\nA tone at the ceiling would clip the microphone. Turn its gain down by %.0f dB "
-                "or more.\n",
-                ceil(loudest_db));
-    }
-    if (loop_gain_db(findings) < WEAK_LOOP_DB) {
-        fputs(
-            "\nThe microphone hears little of the speaker. Turn its gain up, or move it closer.\n",
-            out);
-    }
-    if (loudest_db - findings->noise.level_db < NOISY_ROOM_DB) {
-        fputs("\nThe noise is near the node's own level, so the node will mostly amplify it. Move "
-              "the microphone\ntowards the speaker and away from fans.\n",
-              out);
-    }
-}
-
-static void print_settings(const Findings *findings, const EngineConfig *config, FILE *out)
-{
-    fputs("\nSuggested settings\n\n[node]\n", out);
-    if (!isnan(config->agent->loop_gain_db)) {
-        fprintf(out, "# The working point of %s. Unlike auto, a number needs no probe noise.\n",
-                config->agent->name);
-        fprintf(out, "input_gain = %.1f\n",
-                clamp(config->agent->loop_gain_db - loop_gain_db(findings), -60, 60));
-    }
-    /* Any other agent would refuse these keys. */
-    const char *mark = params_find(config->agent->params, "var2") ? "" : "# ";
-    double centroid_hz = findings->noise.centroid_hz, time_s = findings->acoustics.reverberation_s;
-    fprintf(out, "# For ecosystemics.%s\n",
-            centroid_hz > HISS_HZ ? " This noise is hiss, so var2 = auto will sound darker." : "");
-    if (centroid_hz > 0) {
-        fprintf(out, "%svar2 = %.0f\n", mark, clamp(centroid_hz, 1, 10000));
-    }
-    if (!isnan(time_s)) {
-        fprintf(out, "%svar3 = %.2f\n", mark, time_s / (time_s + 1));
-    }
-}
-
-static void print_rehearsal(const Findings *findings, const char *response_path, FILE *out)
-{
-    double block = (double)findings->acoustics.onset - floor(KEPT_LEAD_S * findings->rate_hz);
-    const char *quote = strpbrk(response_path, " ()&;") ? "'" : "";
-    fprintf(out,
-            "\nThe impulse response is saved. To go on in this room elsewhere:\n\n"
-            "shoal-rehearse --ir %s%s%s --loop-gain %.1f --noise %.0f --rate %.0f --block %.0f "
-            "--out take\n",
-            quote, response_path, quote, loop_gain_db(findings), findings->noise.level_db,
-            findings->rate_hz, clamp(block, 1, LONGEST_BLOCK));
-}
-
-void findings_print(const Findings *findings, const EngineConfig *config, const char *response_path,
-                    FILE *out)
-{
-    print_figures(findings, out);
-    print_advice(findings, config, out);
-    print_settings(findings, config, out);
-    if (response_path) {
-        print_rehearsal(findings, response_path, out);
-    }
+    return overview;
 }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/error.h"
-#include "node/host/calibrate/sweep.h"
+#include "node/host/calibrate/recording.h"
 
 typedef struct {
     char *path, *draft_path;

@@ -5,22 +5,14 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "node/dsp/biquad.h"
 #include "node/dsp/fft.h"
 
 #define LOW_HZ 15.0
 #define FADE_IN_S 0.3
 #define FADE_OUT_S 0.02
-#define RUMBLE_HZ 20.0
 
 /* Where the sweep has less than this share of its usual power, dividing would only raise noise. */
 #define REGULARISATION 0.003
-
-Signal signal_new(double seconds, double rate_hz)
-{
-    size_t length = (size_t)(seconds * rate_hz);
-    return (Signal){allocate(length, sizeof(float)), length, rate_hz};
-}
 
 /* The natural logarithm of the sweep's range of frequency. */
 static double sweep_span(double rate_hz)
@@ -28,17 +20,23 @@ static double sweep_span(double rate_hz)
     return log(fmin(21000, 0.47 * rate_hz) / LOW_HZ);
 }
 
-Signal sweep_new(double peak, double rate_hz)
+Signal sweep_new(Sweep sweep)
 {
-    Signal sweep = signal_new(SWEEP_S + RESPONSE_S, rate_hz);
-    double time_constant_s = SWEEP_S / sweep_span(rate_hz);
-    for (size_t i = 0; i < (size_t)(SWEEP_S * rate_hz); i++) {
-        double time_s = (double)i / rate_hz;
+    Signal signal = signal_new(sweep.start_s + sweep.length_s + RESPONSE_S, sweep.rate_hz);
+    Signal sound = signal_part(signal, sweep.start_s, sweep.length_s);
+    double time_constant_s = sweep.length_s / sweep_span(sweep.rate_hz);
+    for (size_t i = 0; i < sound.length; i++) {
+        double time_s = (double)i / sweep.rate_hz;
         double phase = 2 * M_PI * LOW_HZ * time_constant_s * expm1(time_s / time_constant_s);
-        double fade = clamp(fmin(time_s / FADE_IN_S, (SWEEP_S - time_s) / FADE_OUT_S), 0, 1);
-        sweep.samples[i] = (float)(peak * (0.5 - 0.5 * cos(M_PI * fade)) * sin(phase));
+        double fade = clamp(fmin(time_s / FADE_IN_S, (sweep.length_s - time_s) / FADE_OUT_S), 0, 1);
+        sound.samples[i] = (float)(sweep.peak * (0.5 - 0.5 * cos(M_PI * fade)) * sin(phase));
     }
-    return sweep;
+    return signal;
+}
+
+double sweep_passes_s(Sweep sweep, double frequency_hz)
+{
+    return sweep.start_s + sweep.length_s * log(frequency_hz / LOW_HZ) / sweep_span(sweep.rate_hz);
 }
 
 static void transform(Fft *fft, Signal signal)
@@ -66,7 +64,7 @@ static void divide(Fft *fft, const Bin *sweep, double rate_hz)
 
 Signal sweep_response(Signal played, Signal heard)
 {
-    Fft *fft = fft_new((size_t)exp2(ceil(log2((double)played.length))));
+    Fft *fft = fft_new(power_of_two_from(played.length));
     Bin *sweep = allocate(fft->bin_count, sizeof(Bin));
     transform(fft, played);
     memcpy(sweep, fft->bins, fft->bin_count * sizeof(Bin));
@@ -78,8 +76,7 @@ Signal sweep_response(Signal played, Signal heard)
      * microphone's DC does not meet it as a step. */
     Signal response = signal_new(RESPONSE_S, played.rate_hz);
     Biquad filter = {0};
-    biquad_tune(&filter, (BiquadConfig){BIQUAD_HIGH_PASS, RUMBLE_HZ, BUTTERWORTH_Q, 0},
-                played.rate_hz);
+    biquad_tune(&filter, RUMBLE_FILTER, played.rate_hz);
     size_t run_up = (size_t)(played.rate_hz / 2);
     biquad_process(&filter, fft->samples + fft->size - run_up, response.samples, run_up);
     biquad_process(&filter, fft->samples, response.samples, response.length);

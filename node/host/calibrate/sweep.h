@@ -1,22 +1,26 @@
 /* Measuring an impulse response with an exponential sine sweep, after Angelo Farina (2000). The
- * loudspeaker's distortion falls before time 0, and is left out. Not for the audio thread. */
+ * loudspeaker's distortion falls before the direct sound, and is left out. Not for the audio
+ * thread. */
 #pragma once
 
-#include "common/base.h"
+#include "node/host/calibrate/recording.h"
 
-#define SWEEP_S 6.0
 #define RESPONSE_S 6.0
 
+/* What every response has been through. */
+#define RUMBLE_FILTER ((BiquadConfig){BIQUAD_HIGH_PASS, 20, BUTTERWORTH_Q, 0})
+
 typedef struct {
-    float *samples; /* release with free() */
-    size_t length;
+    double peak; /* linear */
+    double start_s, length_s;
     double rate_hz;
-} Signal;
+} Sweep;
 
-Signal signal_new(double seconds, double rate_hz);
+/* Silence until its start, the sweep, and RESPONSE_S of silence in which the room answers. */
+Signal sweep_new(Sweep sweep);
 
-/* The sweep, and then RESPONSE_S of silence in which the room answers. `peak` is linear. */
-Signal sweep_new(double peak, double rate_hz);
+/* When it passes a frequency. */
+double sweep_passes_s(Sweep sweep, double frequency_hz);
 
 /* The first RESPONSE_S of the response that turned a sweep into what was heard. */
 Signal sweep_response(Signal played, Signal heard);

@@ -1,1 +1,3 @@
-shoal_tests(shoal_host)
+add_library(calibration_rig STATIC rig.c)
+target_link_libraries(calibration_rig PUBLIC shoal_host shoal_rehearsal shoal_test_support)
+shoal_tests(calibration_rig)

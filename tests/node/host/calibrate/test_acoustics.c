@@ -5,7 +5,7 @@
 #include "node/dsp/level.h"
 #include "node/dsp/random.h"
 #include "node/host/calibrate/acoustics.h"
-#include "node/host/calibrate/deck.h"
+#include "node/host/calibrate/recorder.h"
 #include "tests/support/check.h"
 #include "tests/support/realtime.h"
 
@@ -28,7 +28,7 @@ static double reverberation_found(double time_s, double noise_db, uint64_t seed)
             (float)db_to_gain(-60.0 * i / RATE_HZ / time_s) * random_noise(&random);
     }
     add_noise(response, noise_db);
-    double found_s = acoustics_of(response).reverberation_s;
+    double found_s = acoustics_of(response, &(Hum){0}).reverberation_s;
     free(response.samples);
     return found_s;
 }
@@ -56,7 +56,7 @@ TEST(reverberation_is_unknown_when_noise_hides_the_decay)
 /* A loop with a delay and two resonances, a microphone with DC, and a speaker that distorts. */
 static Acoustics measure_loop(float coupling, size_t delay)
 {
-    Signal sweep = sweep_new(0.25, RATE_HZ), heard = signal_new(SWEEP_S + RESPONSE_S, RATE_HZ);
+    Signal sweep = sweep_new((Sweep){0.25, 0, 6, RATE_HZ}), heard = signal_copy(sweep);
     Biquad low = {0}, high = {0};
     biquad_tune(&low, (BiquadConfig){BIQUAD_PEAK, 220, 30, 8}, RATE_HZ);
     biquad_tune(&high, (BiquadConfig){BIQUAD_PEAK, 1900, 30, 12}, RATE_HZ);
@@ -67,7 +67,7 @@ static Acoustics measure_loop(float coupling, size_t delay)
     }
     add_noise(heard, -60);
     Signal response = sweep_response(sweep, heard);
-    Acoustics acoustics = acoustics_of(response);
+    Acoustics acoustics = acoustics_of(response, &(Hum){0});
     free(sweep.samples);
     free(heard.samples);
     free(response.samples);
@@ -106,7 +106,7 @@ TEST(noise_has_its_level_and_centroid_and_dc_does_not_count)
 }
 
 /* Returns the peak at the speakers. */
-static float run_deck(Deck *deck, size_t periods)
+static float run_recorder(Recorder *recorder, size_t periods)
 {
     float microphone[100] = {0}, left[100], right[100], peak = 0;
     Cycle cycle = {.count = 100,
@@ -116,24 +116,24 @@ static float run_deck(Deck *deck, size_t periods)
                    .speakers = {left, right}};
     realtime_begin();
     for (size_t i = 0; i < periods; i++) {
-        deck_run(deck, &cycle);
+        recorder_run(recorder, &cycle);
         peak = fmaxf(peak, block_peak(right, 100));
     }
     assert_int_equal(realtime_end(), 0);
     return peak;
 }
 
-TEST(the_deck_holds_the_ceiling_and_fades_when_it_is_stopped)
+TEST(the_recorder_holds_the_ceiling_and_fades_when_it_is_stopped)
 {
-    Deck deck = {0};
-    assert_near(run_deck(&deck, 1), 0, 0);
-    deck_start(&deck, sweep_new(4, RATE_HZ), -20);
-    assert_between(run_deck(&deck, 300), 0.09, 0.1 + 1e-7);
-    deck.stopping = true;
-    assert_between(run_deck(&deck, 20), 0.01, 0.1 + 1e-7);
-    assert_false(deck.running);
-    assert_near(run_deck(&deck, 1), 0, 0);
-    deck_release(&deck);
+    Recorder recorder = {0};
+    assert_near(run_recorder(&recorder, 1), 0, 0);
+    recorder_start(&recorder, (Cue){sweep_new((Sweep){4, 0, 6, RATE_HZ}), ALL_SPEAKERS}, 1, -20);
+    assert_between(run_recorder(&recorder, 300), 0.09, 0.1 + 1e-7);
+    recorder.stopping = true;
+    assert_between(run_recorder(&recorder, 20), 0.01, 0.1 + 1e-7);
+    assert_false(recorder.running);
+    assert_near(run_recorder(&recorder, 1), 0, 0);
+    recorder_release(&recorder);
 }
 
 int main(void)
@@ -145,7 +145,7 @@ int main(void)
             a_sweep_gives_the_delay_and_the_resonances_through_dc_noise_and_distortion),
         cmocka_unit_test(nothing_stands_out_of_the_noise_when_the_loop_is_open),
         cmocka_unit_test(noise_has_its_level_and_centroid_and_dc_does_not_count),
-        cmocka_unit_test(the_deck_holds_the_ceiling_and_fades_when_it_is_stopped),
+        cmocka_unit_test(the_recorder_holds_the_ceiling_and_fades_when_it_is_stopped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

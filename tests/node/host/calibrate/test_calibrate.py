@@ -50,6 +50,31 @@ def test_it_finds_the_rooms_figures(jack, room, loop_gain, noise):
     assert figure(result, "Noise centroid") == pytest.approx(12000, rel=0.05)
     assert figure(result, "Loop delay") == pytest.approx(PERIOD / 48 + 1, abs=0.5)
     assert "rough" not in result.stdout
+    for label in ("DC offset", "Hum", "Ticking", "Gating", "Automatic gain", "Crosstalk"):
+        assert re.match("none|unknown", finding(result, label))
+
+
+def finding(result, label):
+    return re.search(rf"^  {label} +(.+)", result.stdout, re.M)[1]
+
+
+def test_it_names_a_wireless_speaker_and_a_cheap_card_and_sees_past_them(jack, tmp_path):
+    keys = ["equipment=usb-dongle", "speaker_latency=600", "speaker_sleep=-28", "mains_hum=-35",
+            "mains_frequency=60"]
+    open_room(jack, "living_room", "--freewheel", "--loop-gain", -20,
+              *(f"--set={key}" for key in keys))
+    result = calibrate(jack)
+    assert figure(result, "  Round trip") == pytest.approx(600 + PERIOD / 48 + 1, abs=0.5)
+    assert figure(result, "Loop gain") == pytest.approx(-20, abs=2)
+    assert finding(result, "Hum").startswith("60 Hz with harmonics, -35")
+    assert finding(result, "DC offset").startswith("+0.010")
+    assert figure(result, "  Crosstalk") == pytest.approx(-50, abs=2)
+    assert "slept" in finding(result, "Speaker standby")
+    assert finding(result, "Automatic gain") == "none"
+    assert "input_gain = auto" in result.stdout
+    command = result.stdout.splitlines()[-1]
+    assert "speaker_latency=600" in command
+    run(*shlex.split(command), "--seconds", 1, cwd=tmp_path)
 
 
 @pytest.mark.long
