@@ -17,8 +17,10 @@ static const Param PARAMS[] = {
      .help = "What it sends: opus for Wi-Fi and the internet, l16 for a wired network"},
     {PARAM_FIELD(LinkConfig, bitrate), PARAM_INTEGER, "kbit/s", 64, 16, 192,
      .help = "Of Opus, before redundancy"},
-    {PARAM_FIELD(LinkConfig, redundancy), PARAM_INTEGER, NULL, 2, 0, LINK_MAX_REDUNDANCY,
-     .help = "Earlier Opus frames sent again in each packet; each adds 10 ms of delay"},
+    {PARAM_FIELD(LinkConfig, redundancy), PARAM_INTEGER, NULL, PARAM_AUTO, 0, LINK_MAX_REDUNDANCY,
+     .may_be_auto = true,
+     .help = "Earlier Opus frames sent again in each packet; each adds 10 ms of delay, "
+             "and auto follows the loss"},
     {PARAM_FIELD(LinkConfig, buffer), PARAM_NUMBER, "ms", PARAM_AUTO, 1, 1000, .may_be_auto = true,
      .help = "The jitter buffer for each peer; auto follows the network"},
 

@@ -32,8 +32,8 @@ typedef struct {
     double peer_gain; /* dB */
     int codec;        /* a Codec; what this node sends */
     int bitrate;      /* kbit/s */
-    int redundancy;
-    double buffer; /* ms, or PARAM_AUTO */
+    int redundancy;   /* or PARAM_AUTO_INTEGER */
+    double buffer;    /* ms, or PARAM_AUTO */
 
     const char *listen_in;
     int listen_in_codec;

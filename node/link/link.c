@@ -43,7 +43,7 @@ struct Link {
     ListenIn *listen_in;
     Ring *speaker;
 
-    bool prompt; /* it sends L16, which is chosen for the least delay */
+    bool prompt; /* it sends L16 or adaptive Opus, whose frames are short */
     double visited_s, next_send_s;
     int priority;
     pthread_t thread;
@@ -109,14 +109,15 @@ static void explain(Link *link, MeshVerdict verdict, const Address *from)
 static void receive_packets(Link *link, bool playing, double now_s)
 {
     RtpPacket packet;
-    Address from;
+    UdpPath path;
     double age_s = 0;
     for (int i = 0;
-         i < MAX_PACKETS_PER_VISIT && link_port_receive(&link->port, &packet, &from, &age_s); i++) {
+         i < MAX_PACKETS_PER_VISIT && link_port_receive(&link->port, &packet, &path, &age_s); i++) {
         double arrival_s = fmax(clock_monotonic_s() - fmax(age_s, 0), link->visited_s);
         double audio_s = exchange_audio_s(link->exchange, arrival_s);
         if (playing) {
-            explain(link, mesh_receive(link->mesh, &from, &packet, arrival_s, audio_s), &from);
+            explain(link, mesh_receive(link->mesh, &path, &packet, arrival_s, audio_s),
+                    &path.remote);
         }
     }
     link->visited_s = now_s;
@@ -162,7 +163,7 @@ static bool serve_peers(Link *link)
     return playing;
 }
 
-/* Waking is much of the link's cost, so it sleeps until the next block is due. For L16 it also
+/* Waking is much of the link's cost, so it sleeps until the next block is due. When prompt it also
  * looks for the agent's sound just after that is expected, and then ever less often. */
 static double time_to_sleep_s(const Link *link)
 {
@@ -209,11 +210,13 @@ static bool open_mesh(Link *link, const LinkConfig *config, const LinkNode *node
         .room = node->room,
         .key = node->key,
         .rate_hz = node->rate_hz,
+        .logs = true,
         .send = link_port_send,
         .context = &link->port,
     });
     link->directory = directory_new(config, node);
-    link->prompt = config->codec == CODEC_L16;
+    link->prompt = config->codec == CODEC_L16 ||
+                   (config->redundancy == PARAM_AUTO_INTEGER && isnan(config->buffer));
     link->exchange = exchange_new(node->rate_hz, link->prompt ? PROMPT_LEAD_S : LEAD_S);
     link->to_peers = ring_new((size_t)(RING_S * node->rate_hz), sizeof(float));
     log_info("sharing sound on UDP port %d, %s", config->port,

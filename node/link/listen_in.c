@@ -5,11 +5,20 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/net/lookup.h"
 #include "common/net/udp.h"
 #include "node/link/stream/encoder.h"
+
+/* A player that has outlived the node's last run takes a sequence number up to half the circle
+ * behind its last for a late packet, and drops it. So the counters start from the time of day, and
+ * run on across a restart. Where that fails (no clock, a long pause, months of drift) a nudge mends
+ * it: two packets numbered almost half the circle back. A player in step drops them as late. A
+ * stuck one finds them ahead, follows them, and then finds the stream ahead too. */
+static const double NUDGES_S[] = {0.25, 1, 4, 16, 64}; /* the network may come up after the node */
+static const double NUDGE_SLACK_S = 0.5;               /* longer than a player waits for a gap */
 
 struct ListenIn {
     int udp;
@@ -17,6 +26,8 @@ struct ListenIn {
     StreamFormat format;
     Encoder *encoder;
     RtpHeader header;
+    double sent_s; /* of sound, since a packet last failed to leave */
+    size_t nudges;
 };
 
 /* RFC 8866. A player given a name in place of a number listens on all its addresses. Opus is
@@ -55,6 +66,10 @@ ListenIn *listen_in_new(const LinkConfig *config, const LinkNode *node, Error *e
     listen_in->format = stream_format((Codec)config->listen_in_codec, node->rate_hz, 0);
     listen_in->encoder = encoder_new(listen_in->format, node->rate_hz, config->bitrate);
     listen_in->header = rtp_begin(listen_in->format);
+    int64_t frames = (int64_t)(clock_wall_s() / stream_frame_s(listen_in->format));
+    listen_in->header.sequence = (uint16_t)frames;
+    listen_in->header.timestamp =
+        (uint32_t)frames * (uint32_t)stream_frame_samples(listen_in->format);
 
     log_info("the speaker signal goes unencrypted to %s", config->listen_in);
     if (!config->listen_in_sdp) {
@@ -75,15 +90,40 @@ void listen_in_free(ListenIn *listen_in)
     }
 }
 
+static bool send_packet(const ListenIn *listen_in, RtpHeader *header, const RtpPayload *payload)
+{
+    RtpPacket packet;
+    rtp_write(header, payload, &packet);
+    AddressList addresses = lookup_addresses(listen_in->lookup);
+    return addresses.count > 0 &&
+           udp_send(listen_in->udp, &addresses.items[0], packet.bytes, packet.size);
+}
+
+/* RFC 3550, A.1: a player believes a leap once two packets in a row agree on it. */
+static void nudge(const ListenIn *listen_in, const RtpPayload *payload)
+{
+    RtpHeader header = listen_in->header;
+    uint16_t slack = (uint16_t)(NUDGE_SLACK_S / stream_frame_s(listen_in->format));
+    header.sequence = (uint16_t)(header.sequence - INT16_MAX + slack);
+    header.timestamp -= 2 * (uint32_t)payload->frames[0].samples;
+    send_packet(listen_in, &header, payload);
+    send_packet(listen_in, &header, payload);
+}
+
 void listen_in_send(ListenIn *listen_in, const float *samples, size_t count)
 {
-    const RtpPayload *payload = NULL;
-    while ((payload = encoder_take(listen_in->encoder, &samples, &count))) {
-        RtpPacket packet;
-        rtp_write(&listen_in->header, listen_in->format, payload, &packet);
-        AddressList addresses = lookup_addresses(listen_in->lookup);
-        if (addresses.count > 0) {
-            udp_send(listen_in->udp, &addresses.items[0], packet.bytes, packet.size);
+    while (encoder_fill(listen_in->encoder, &samples, &count)) {
+        const RtpPayload *payload = encoder_code(listen_in->encoder).whole;
+        if (!send_packet(listen_in, &listen_in->header, payload)) {
+            listen_in->sent_s = 0;
+            listen_in->nudges = 0;
+            continue;
+        }
+        listen_in->sent_s += stream_frame_s(listen_in->format);
+        if (listen_in->nudges < COUNT_OF(NUDGES_S) &&
+            listen_in->sent_s >= NUDGES_S[listen_in->nudges]) {
+            listen_in->nudges++;
+            nudge(listen_in, payload);
         }
     }
 }

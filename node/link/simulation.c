@@ -107,11 +107,11 @@ static void launch(Station *station, Route *route, const RtpPacket *packet)
     *place = flight;
 }
 
-static void transmit(void *context, const Address *to, const RtpPacket *packet)
+static void transmit(void *context, const UdpPath *path, const RtpPacket *packet)
 {
     Station *station = context;
     LinkSimulation *simulation = station->simulation;
-    Route *route = find_route(station, address_port(to));
+    Route *route = find_route(station, address_port(&path->remote));
     if (!route) {
         return;
     }
@@ -191,8 +191,8 @@ static void deliver(Station *station, double until_s)
         station->inbound = flight->next;
         station->now_s = fmax(station->now_s, flight->arrival_s);
         double own_s = station->now_s * station->clock_speed;
-        Address from = address_of(flight->from);
-        mesh_receive(station->mesh, &from, &flight->packet, own_s,
+        UdpPath path = {.remote = address_of(flight->from)};
+        mesh_receive(station->mesh, &path, &flight->packet, own_s,
                      own_s + (double)station->period / station->rate_hz);
         free(flight);
     }

@@ -4,11 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 
 static const double GREETING_INTERVAL_S = 1;
 static const double URGENT_INTERVAL_S = 0.2;
-static const double QUIET_S = 2.5; /* two greetings have not come */
+static const double WAITING_INTERVAL_S = 0.1; /* so that sound is back within a second */
+static const double QUIET_S = 2.5;            /* two greetings have not come */
+static const double SILENT_S = 5;             /* too many to be lost by chance */
 static const double MAX_LEAP_S = 1;
 
 /* SRTP loses count after 32,768 missing packets, which is 43 s at the least. */
@@ -31,10 +34,10 @@ uint32_t contact_clock_us(double time_s)
     return (uint32_t)(int64_t)(time_s * 1e6);
 }
 
-Contact *contact_new(const Self *self, const Greeting *greeting, const Address *from, double now_s)
+Contact *contact_new(const Self *self, const Greeting *greeting, const UdpPath *path, double now_s)
 {
     Contact *contact = allocate(1, sizeof(Contact));
-    contact->address = *from;
+    contact->path = *path;
     contact->round_trip_s = NAN;
     contact->next_greeting_s = now_s;
     contact->rank = rank_pair(self->identity.name, greeting->from.name);
@@ -74,6 +77,8 @@ static void serve_request(Contact *contact, const Self *self, bool may_send, dou
         may_send |= contact->out.seed.request != 0;
         stop_sending(contact);
         if (request && may_send) {
+            contact->out.adaptive =
+                self->format.adaptive && contact->latest.protection != PROTECTION_FIXED;
             contact->out.header = rtp_begin(self->format);
             contact->out.seed =
                 (StreamSeed){request, self->identity.run, id_random(), contact->out.header.ssrc};
@@ -112,14 +117,15 @@ static void time_round_trip(Contact *contact, double now_s)
     contact->round_trip_s = rise_s > 0 ? contact->round_trip_s + 0.1 * rise_s : fmax(trip_s, 0);
 }
 
-void contact_hear(Contact *contact, const Self *self, const Greeting *greeting, const Address *from,
+void contact_hear(Contact *contact, const Self *self, const Greeting *greeting, const UdpPath *path,
                   bool may_send, double now_s)
 {
     contact->latest = *greeting;
     contact->heard_s = now_s;
     /* A node with several addresses keeps the one that works. */
-    if (address_equal(from, &contact->address) || now_s > contact->heard_at_address_s + QUIET_S) {
-        contact->address = *from;
+    if (address_equal(&path->remote, &contact->path.remote) ||
+        now_s > contact->heard_at_address_s + QUIET_S) {
+        contact->path = *path;
         contact->heard_at_address_s = now_s;
     }
     if (greeting->flags & GREETING_LEAVING) {
@@ -131,7 +137,16 @@ void contact_hear(Contact *contact, const Self *self, const Greeting *greeting, 
     take_grant(contact, self, now_s);
 }
 
-void contact_listen(Contact *contact, bool wanted, double now_s)
+/* A fixed buffer asks for a fixed delay. */
+static Protection wanted_protection(const Contact *contact, const Self *self)
+{
+    if (!contact->in.request || !isnan(self->buffer_s)) {
+        return PROTECTION_FIXED;
+    }
+    return contact->in.receiver ? receiver_status(contact->in.receiver).wanted : PROTECTION_NONE;
+}
+
+void contact_listen(Contact *contact, const Self *self, bool wanted, double now_s)
 {
     Receiver *receiver = contact->in.receiver;
     if (receiver) {
@@ -145,6 +160,11 @@ void contact_listen(Contact *contact, bool wanted, double now_s)
     }
     if (wanted && !contact->in.request) {
         contact->in.request = id_random();
+        contact->next_greeting_s = now_s;
+    }
+    Protection protection = wanted_protection(contact, self);
+    if (protection != contact->in.asked) {
+        contact->in.asked = protection;
         contact->next_greeting_s = now_s;
     }
 }
@@ -164,6 +184,58 @@ bool contact_play(Contact *contact, uint32_t timestamp, const RtpPayload *payloa
     return true;
 }
 
+void contact_choose_frames(Contact *contact, FrameLengths *lengths)
+{
+    if (!contact->out.seed.request) {
+        return;
+    }
+    Protection protection = contact->latest.protection;
+    bool halves = contact->out.adaptive && protection != PROTECTION_FULL;
+    if (halves != contact->out.halves) {
+        contact->out.frames_sent = 0;
+    }
+    contact->out.begun = true;
+    contact->out.halves = halves;
+    *(halves ? &lengths->halves : &lengths->whole) = true;
+}
+
+bool contact_pack(Contact *contact, Encoded encoded, RtpPacket *packet)
+{
+    const RtpPayload *coded = contact->out.halves ? encoded.half : encoded.whole;
+    if (!contact->out.begun || !coded) {
+        return false;
+    }
+    RtpPayload payload = *coded;
+    payload.count = min_size(payload.count, contact->out.frames_sent + 1);
+    contact->out.frames_sent = payload.count;
+    if (contact->out.halves && contact->latest.protection == PROTECTION_NONE) {
+        payload.count = 1;
+    }
+    rtp_write(&contact->out.header, &payload, packet);
+    return cipher_seal(contact->out.cipher, packet);
+}
+
+void contact_log_presence(Contact *contact, double now_s)
+{
+    const char *name = contact->latest.from.name;
+    if (now_s > contact->heard_s + SILENT_S) {
+        if (contact->logged == LOGGED_PRESENT) {
+            log_warning("peer %s at %s has been silent for %g s; is it unplugged?", name,
+                        address_show(&contact->path.remote).text, SILENT_S);
+            contact->logged = LOGGED_SILENT;
+        }
+    } else if (contact->gone) {
+        if (contact->logged == LOGGED_PRESENT) {
+            log_info("peer %s has left", name);
+            contact->logged = LOGGED_GONE;
+        }
+    } else if (contact->logged != LOGGED_PRESENT) {
+        log_info("peer %s is %s %s", name, contact->logged == LOGGED_SILENT ? "back at" : "at",
+                 address_show(&contact->path.remote).text);
+        contact->logged = LOGGED_PRESENT;
+    }
+}
+
 static bool is_waiting(const Contact *contact)
 {
     return contact->in.request && !contact->in.receiver;
@@ -172,13 +244,20 @@ static bool is_waiting(const Contact *contact)
 void contact_address_greeting(const Contact *contact, Greeting *greeting)
 {
     greeting->request = contact->in.request;
+    greeting->protection = contact->in.asked;
     greeting->grant = contact->out.seed;
+    greeting->format.adaptive = contact->out.adaptive;
     greeting->flags |= is_waiting(contact) ? GREETING_WAITING : 0;
 }
 
 double contact_greeting_interval_s(const Contact *contact, double now_s)
 {
-    bool urgent = is_waiting(contact) || now_s > contact->heard_s + QUIET_S;
+    if (is_waiting(contact)) {
+        return WAITING_INTERVAL_S;
+    }
+    bool unserved =
+        contact->in.receiver && receiver_status(contact->in.receiver).arriving < contact->in.asked;
+    bool urgent = unserved || now_s > contact->heard_s + QUIET_S;
     return urgent ? URGENT_INTERVAL_S : GREETING_INTERVAL_S;
 }
 

@@ -7,7 +7,6 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "node/dsp/level.h"
-#include "node/link/stream/encoder.h"
 
 /* A challenge is good for two of its periods. A contact is remembered for longer than that, so a
  * recorded greeting fails either by its echo or by its serial. */
@@ -21,6 +20,7 @@ struct Mesh {
     Self self;
     Key key;
     LinkConfig config;
+    bool logs;
     MeshSend *send;
     void *context;
 
@@ -50,11 +50,12 @@ Mesh *mesh_new(const MeshSetup *setup)
         mesh->key = *setup->key;
         self->key = &mesh->key;
     }
-    self->format = stream_format((Codec)config->codec, setup->rate_hz, (size_t)config->redundancy);
+    self->format = stream_format((Codec)config->codec, setup->rate_hz, config->redundancy);
     self->rate_hz = setup->rate_hz;
     self->buffer_s = config->buffer / 1000;
 
     mesh->config = *config;
+    mesh->logs = setup->logs;
     mesh->send = setup->send;
     mesh->context = setup->context;
     mesh->challenge_drawn_s = mesh->answers_spent_until_s = -INFINITY;
@@ -89,17 +90,19 @@ static void renew_challenge(Mesh *mesh, double now_s)
 }
 
 /* `greeting` comes with what is particular to its addressee. */
-static void greet(Mesh *mesh, Greeting greeting, const Address *to, double now_s)
+static void greet(Mesh *mesh, Greeting greeting, const UdpPath *path, double now_s)
 {
     renew_challenge(mesh, now_s);
     greeting.from = mesh->self.identity;
     greeting.serial = ++mesh->serial;
     greeting.challenge = mesh->challenge;
     greeting.clock_us = contact_clock_us(now_s);
+    bool adaptive = greeting.format.adaptive;
     greeting.format = mesh->self.format;
+    greeting.format.adaptive = adaptive;
     RtpPacket packet;
     greeting_write(&greeting, mesh->self.key, &packet);
-    mesh->send(mesh->context, to, &packet);
+    mesh->send(mesh->context, path, &packet);
 }
 
 static void greet_contact(Mesh *mesh, Contact *contact, unsigned flags, double now_s)
@@ -110,7 +113,7 @@ static void greet_contact(Mesh *mesh, Contact *contact, unsigned flags, double n
         .echo_clock_us = contact->latest.clock_us + contact_clock_us(now_s - contact->heard_s),
     };
     contact_address_greeting(contact, &greeting);
-    greet(mesh, greeting, &contact->address, now_s);
+    greet(mesh, greeting, &contact->path, now_s);
     contact->next_greeting_s = now_s + contact_greeting_interval_s(contact, now_s);
 }
 
@@ -122,7 +125,7 @@ static bool may_deal_with(const Mesh *mesh, const Address *address)
 void mesh_call(Mesh *mesh, const Address *address, double now_s)
 {
     if (may_deal_with(mesh, address)) {
-        greet(mesh, (Greeting){0}, address, now_s);
+        greet(mesh, (Greeting){0}, &(UdpPath){.remote = *address}, now_s);
     }
 }
 
@@ -137,7 +140,7 @@ void mesh_leave(Mesh *mesh, double now_s)
 
 /* Gives a node our challenge and keeps nothing of it, so recordings cannot fill the table. */
 static MeshVerdict answer(Mesh *mesh, const Contact *contact, const Greeting *call,
-                          const Address *from, double now_s)
+                          const UdpPath *path, double now_s)
 {
     if (call->flags & GREETING_ANSWER) {
         return MESH_REPLAYED;
@@ -151,7 +154,7 @@ static MeshVerdict answer(Mesh *mesh, const Contact *contact, const Greeting *ca
     if (contact) {
         contact_address_greeting(contact, &greeting);
     }
-    greet(mesh, greeting, from, now_s);
+    greet(mesh, greeting, path, now_s);
     return call->echo ? MESH_REPLAYED : MESH_CALLED;
 }
 
@@ -170,22 +173,23 @@ static Contact *find_run(const Mesh *mesh, Id run)
 bool mesh_knows(const Mesh *mesh, const Address *address)
 {
     for (size_t i = 0; i < mesh->contact_count; i++) {
-        if (!mesh->contacts[i]->gone && address_equal(&mesh->contacts[i]->address, address)) {
+        if (!mesh->contacts[i]->gone && address_equal(&mesh->contacts[i]->path.remote, address)) {
             return true;
         }
     }
     return false;
 }
 
-static Contact *add_contact(Mesh *mesh, const Greeting *greeting, const Address *from, double now_s)
+static Contact *add_contact(Mesh *mesh, const Greeting *greeting, const UdpPath *path, double now_s)
 {
     for (size_t i = 0; i < mesh->contact_count; i++) {
         Contact *old = mesh->contacts[i];
-        if (old->latest.from.node == greeting->from.node && address_equal(&old->address, from)) {
+        if (old->latest.from.node == greeting->from.node &&
+            address_equal(&old->path.remote, &path->remote)) {
             contact_part(old); /* it has restarted */
         }
     }
-    Contact *contact = contact_new(&mesh->self, greeting, from, now_s);
+    Contact *contact = contact_new(&mesh->self, greeting, path, now_s);
     size_t place = mesh->contact_count++;
     for (; place > 0 && mesh->contacts[place - 1]->rank > contact->rank; place--) {
         mesh->contacts[place] = mesh->contacts[place - 1];
@@ -217,7 +221,10 @@ void mesh_poll(Mesh *mesh, double now_s)
         mesh->contacts[kept++] = contact;
         bool wanted = may_listen_to(mesh, contact) && chosen < mesh->config.max_peers;
         chosen += wanted;
-        contact_listen(contact, wanted, now_s);
+        contact_listen(contact, &mesh->self, wanted, now_s);
+        if (mesh->logs) {
+            contact_log_presence(contact, now_s);
+        }
         if (!contact->gone && now_s >= contact->next_greeting_s) {
             greet_contact(mesh, contact, 0, now_s);
         }
@@ -227,7 +234,7 @@ void mesh_poll(Mesh *mesh, double now_s)
 
 /* Packets */
 
-static MeshVerdict take_greeting(Mesh *mesh, const Greeting *greeting, const Address *from,
+static MeshVerdict take_greeting(Mesh *mesh, const Greeting *greeting, const UdpPath *path,
                                  double now_s)
 {
     if (greeting->from.run == mesh->self.identity.run) {
@@ -242,14 +249,14 @@ static MeshVerdict take_greeting(Mesh *mesh, const Greeting *greeting, const Add
     }
     renew_challenge(mesh, now_s);
     if (greeting->echo != mesh->challenge && greeting->echo != mesh->previous_challenge) {
-        return answer(mesh, contact, greeting, from, now_s);
+        return answer(mesh, contact, greeting, path, now_s);
     }
     if (!contact && mesh->contact_count == LINK_MAX_CONTACTS) {
         return MESH_TOO_MANY;
     }
-    contact = contact ? contact : add_contact(mesh, greeting, from, now_s);
+    contact = contact ? contact : add_contact(mesh, greeting, path, now_s);
     bool may_send = mesh_listener_count(mesh) < LINK_MAX_LISTENERS;
-    contact_hear(contact, &mesh->self, greeting, from, may_send, now_s);
+    contact_hear(contact, &mesh->self, greeting, path, may_send, now_s);
     return MESH_ACCEPTED;
 }
 
@@ -268,10 +275,10 @@ static MeshVerdict take_sound(Contact *contact, RtpHeader header, RtpPacket *pac
     return played ? MESH_ACCEPTED : MESH_REPLAYED;
 }
 
-static MeshVerdict judge(Mesh *mesh, const Address *from, RtpPacket *packet, double now_s,
+static MeshVerdict judge(Mesh *mesh, const UdpPath *path, RtpPacket *packet, double now_s,
                          double audio_s)
 {
-    if (!may_deal_with(mesh, from)) {
+    if (!may_deal_with(mesh, &path->remote)) {
         return MESH_NOT_LOOPBACK;
     }
     if (greeting_is(packet)) {
@@ -280,7 +287,7 @@ static MeshVerdict judge(Mesh *mesh, const Address *from, RtpPacket *packet, dou
         if (verdict != GREETING_OK) {
             return verdict == GREETING_FORGED ? MESH_FORGED : MESH_MALFORMED;
         }
-        return take_greeting(mesh, &greeting, from, now_s);
+        return take_greeting(mesh, &greeting, path, now_s);
     }
     RtpHeader header;
     if (packet->size > sizeof packet->bytes || !rtp_read_header(packet, &header)) {
@@ -295,31 +302,39 @@ static MeshVerdict judge(Mesh *mesh, const Address *from, RtpPacket *packet, dou
     return MESH_UNKNOWN_STREAM;
 }
 
-MeshVerdict mesh_receive(Mesh *mesh, const Address *from, RtpPacket *packet, double now_s,
+MeshVerdict mesh_receive(Mesh *mesh, const UdpPath *path, RtpPacket *packet, double now_s,
                          double audio_s)
 {
-    MeshVerdict verdict = judge(mesh, from, packet, now_s, audio_s);
+    MeshVerdict verdict = judge(mesh, path, packet, now_s, audio_s);
     mesh->rejected += verdict > MESH_CALLED;
     return verdict;
 }
 
 /* Sound */
 
+static void choose_frames(Mesh *mesh)
+{
+    FrameLengths lengths = {0};
+    for (size_t i = 0; i < mesh->contact_count; i++) {
+        contact_choose_frames(mesh->contacts[i], &lengths);
+    }
+    encoder_choose(mesh->encoder, lengths);
+}
+
 void mesh_send(Mesh *mesh, const float *samples, size_t count)
 {
     if (mesh_listener_count(mesh) == 0) {
         return;
     }
-    for (const RtpPayload *payload; (payload = encoder_take(mesh->encoder, &samples, &count));) {
+    while (encoder_fill(mesh->encoder, &samples, &count)) {
+        if (encoder_starts_frame(mesh->encoder)) {
+            choose_frames(mesh);
+        }
+        Encoded encoded = encoder_code(mesh->encoder);
         for (size_t i = 0; i < mesh->contact_count; i++) {
-            Contact *contact = mesh->contacts[i];
-            if (!contact->out.seed.request) {
-                continue;
-            }
             RtpPacket packet;
-            rtp_write(&contact->out.header, mesh->self.format, payload, &packet);
-            if (cipher_seal(contact->out.cipher, &packet)) {
-                mesh->send(mesh->context, &contact->address, &packet);
+            if (contact_pack(mesh->contacts[i], encoded, &packet)) {
+                mesh->send(mesh->context, &mesh->contacts[i]->path, &packet);
             }
         }
     }

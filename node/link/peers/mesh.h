@@ -7,7 +7,7 @@
 
 #include "node/link/peers/contact.h"
 
-typedef void MeshSend(void *context, const Address *to, const RtpPacket *packet);
+typedef void MeshSend(void *context, const UdpPath *path, const RtpPacket *packet);
 
 typedef struct {
     LinkConfig config; /* its strings are not used */
@@ -15,6 +15,7 @@ typedef struct {
     const char *name, *ensemble, *room; /* NULL is empty */
     const Key *key;                     /* with NULL, only loopback addresses are dealt with */
     double rate_hz;
+    bool logs; /* peers as they come and go */
     MeshSend *send;
     void *context;
 } MeshSetup;
@@ -44,7 +45,7 @@ void mesh_call(Mesh *mesh, const Address *address, double now_s);
 bool mesh_knows(const Mesh *mesh, const Address *address);
 
 /* Spoils the packet, whose size may be more than it holds. */
-MeshVerdict mesh_receive(Mesh *mesh, const Address *from, RtpPacket *packet, double now_s,
+MeshVerdict mesh_receive(Mesh *mesh, const UdpPath *path, RtpPacket *packet, double now_s,
                          double audio_s);
 
 /* Greets, chooses and forgets peers. Call it at least every few hundredths of a second. */

@@ -13,7 +13,6 @@ static const double FADE_IN_S = 0.02;
 
 struct Decoder {
     StreamFormat format;
-    size_t count;        /* samples in a frame */
     OpusDecoder *opus;   /* NULL for L16 */
     Predictor predictor; /* for L16 */
     double missing_s;
@@ -24,7 +23,6 @@ Decoder *decoder_new(StreamFormat format)
 {
     Decoder *decoder = allocate(1, sizeof(Decoder));
     decoder->format = format;
-    decoder->count = stream_frame_samples(format);
     if (format.codec == CODEC_OPUS) {
         decoder->opus = allocate(1, (size_t)opus_decoder_get_size(1));
         opus_decoder_init(decoder->opus, OPUS_RATE_HZ, 1);
@@ -42,7 +40,7 @@ void decoder_free(Decoder *decoder)
 
 static bool run_opus(Decoder *decoder, CodedFrame frame, float *samples)
 {
-    int count = (int)decoder->count;
+    int count = (int)frame.samples;
     if (frame.size > 0 && opus_decode_float(decoder->opus, frame.bytes, (opus_int32)frame.size,
                                             samples, count, 0) == count) {
         return true;
@@ -58,7 +56,7 @@ static bool run_opus(Decoder *decoder, CodedFrame frame, float *samples)
 /* The first frame after a loss is cross-faded in from the prediction. */
 static bool run_l16(Decoder *decoder, CodedFrame frame, float *samples)
 {
-    size_t count = decoder->count;
+    size_t count = frame.samples;
     if (frame.size == 0) {
         predictor_continue(&decoder->predictor, samples, count);
         return false;
@@ -82,12 +80,13 @@ static bool run_l16(Decoder *decoder, CodedFrame frame, float *samples)
 bool decoder_run(Decoder *decoder, CodedFrame frame, float *samples)
 {
     bool real = (decoder->opus ? run_opus : run_l16)(decoder, frame, samples);
-    decoder->missing_s = real ? 0 : decoder->missing_s + stream_frame_s(decoder->format);
+    double frame_s = (double)frame.samples / decoder->format.rate_hz;
+    decoder->missing_s = real ? 0 : decoder->missing_s + frame_s;
 
     double fade_s = decoder->missing_s > HOLD_S ? -FADE_OUT_S : FADE_IN_S;
     float step = (float)(1 / (fade_s * decoder->format.rate_hz));
     if (decoder->gain < 1 || step < 0) {
-        for (size_t i = 0; i < decoder->count; i++) {
+        for (size_t i = 0; i < frame.samples; i++) {
             decoder->gain = clampf(decoder->gain + step, 0, 1);
             samples[i] *= decoder->gain;
         }

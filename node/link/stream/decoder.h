@@ -9,6 +9,6 @@ typedef struct Decoder Decoder;
 Decoder *decoder_new(StreamFormat format);
 void decoder_free(Decoder *decoder);
 
-/* Fills stream_frame_samples(). A frame with no bytes is missing. Returns false if the sound was
+/* Fills the frame's `samples`. A frame with no bytes is missing. Returns false if the sound was
  * made up. */
 bool decoder_run(Decoder *decoder, CodedFrame frame, float *samples);

@@ -14,15 +14,23 @@ enum {
     EXPECTED_LOSS_PERCENT = 10, /* makes frames lean less on those before */
 };
 
-struct Encoder {
-    StreamFormat format;
-    OpusEncoder *opus;    /* NULL for L16 */
-    Resampler *resampler; /* NULL when the node runs at the stream's rate */
-    float *waiting;
-    size_t waiting_count;
+/* Codes frames of one length. */
+typedef struct {
+    bool running;
+    OpusEncoder *opus; /* NULL for L16 */
     uint8_t coded[HISTORY][FRAME_MAX_BYTES];
     size_t next_slot;
     RtpPayload payload;
+} Coder;
+
+struct Encoder {
+    StreamFormat format;
+    Resampler *resampler; /* NULL when the node runs at the stream's rate */
+    float *waiting;
+    size_t waiting_count;
+    float frame[FRAME_MAX_SAMPLES];
+    size_t frame_count, whole_count;
+    Coder whole, half;
 };
 
 /* The low-delay mode codes music only, which suits feedback. At a constant rate, packet sizes say
@@ -48,13 +56,14 @@ Encoder *encoder_new(StreamFormat format, double rate_hz, int bitrate)
 {
     Encoder *encoder = allocate(1, sizeof(Encoder));
     encoder->format = format;
-    if (format.codec == CODEC_OPUS) {
-        encoder->opus = make_opus(bitrate);
-    }
+    encoder->whole_count = format.adaptive ? OPUS_FRAME_SAMPLES : stream_frame_samples(format);
+    encoder->whole.running = true;
+    encoder->whole.opus = format.codec == CODEC_OPUS ? make_opus(bitrate) : NULL;
+    encoder->half.opus = format.adaptive ? make_opus(bitrate) : NULL;
     if (round(rate_hz) != format.rate_hz) {
         encoder->resampler = resampler_new(rate_hz, format.rate_hz, FRAME_MAX_SAMPLES);
     }
-    /* The first frame takes the most, since it also fills the resampler. */
+    /* The first step takes the most, since it also fills the resampler. */
     encoder->waiting = allocate(samples_needed(encoder), sizeof(float));
     return encoder;
 }
@@ -63,17 +72,57 @@ void encoder_free(Encoder *encoder)
 {
     if (encoder) {
         resampler_free(encoder->resampler);
-        free(encoder->opus);
+        free(encoder->whole.opus);
+        free(encoder->half.opus);
         free(encoder->waiting);
         free(encoder);
     }
 }
 
-static size_t code_frame(Encoder *encoder, const float *samples, uint8_t *bytes)
+bool encoder_starts_frame(const Encoder *encoder)
 {
-    size_t count = stream_frame_samples(encoder->format);
-    if (encoder->opus) {
-        int size = opus_encode_float(encoder->opus, samples, (int)count, bytes, FRAME_MAX_BYTES);
+    return encoder->frame_count == 0;
+}
+
+/* Opus may change its frame length at any frame, and its state may be copied. A coder that has
+ * stood idle takes over the other's, so that its listeners hear one unbroken stream. */
+static void wake(Coder *coder, const Coder *other)
+{
+    if (!coder->running) {
+        coder->payload.count = 0;
+        if (other->running) {
+            memcpy(coder->opus, other->opus, (size_t)opus_encoder_get_size(1));
+        }
+    }
+}
+
+void encoder_choose(Encoder *encoder, FrameLengths lengths)
+{
+    if (lengths.whole) {
+        wake(&encoder->whole, &encoder->half);
+    }
+    if (lengths.halves) {
+        wake(&encoder->half, &encoder->whole);
+    }
+    encoder->whole.running = lengths.whole;
+    encoder->half.running = lengths.halves;
+}
+
+bool encoder_fill(Encoder *encoder, const float **samples, size_t *count)
+{
+    size_t needed = samples_needed(encoder);
+    size_t taken = min_size(*count, needed - encoder->waiting_count);
+    memcpy(encoder->waiting + encoder->waiting_count, *samples, taken * sizeof(float));
+    encoder->waiting_count += taken;
+    *samples += taken;
+    *count -= taken;
+    return encoder->waiting_count == needed;
+}
+
+static size_t code_frame(OpusEncoder *opus, const float *samples, size_t count, uint8_t *bytes)
+{
+    if (opus) {
+        int size = opus_encode_float(opus, samples, (int)count, bytes, FRAME_MAX_BYTES);
         return size > 0 ? (size_t)size : 0;
     }
     for (size_t i = 0; i < count; i++) {
@@ -82,36 +131,36 @@ static size_t code_frame(Encoder *encoder, const float *samples, uint8_t *bytes)
     return count * sizeof(int16_t);
 }
 
-static void finish_frame(Encoder *encoder)
+static const RtpPayload *run_coder(Coder *coder, const float *samples, size_t count, size_t copies)
 {
-    float resampled[FRAME_MAX_SAMPLES];
-    const float *samples = encoder->waiting;
-    if (encoder->resampler) {
-        resampler_run(encoder->resampler, encoder->waiting, resampled,
-                      stream_frame_samples(encoder->format));
-        samples = resampled;
-    }
-    encoder->waiting_count = 0;
-
-    uint8_t *bytes = encoder->coded[encoder->next_slot];
-    encoder->next_slot = (encoder->next_slot + 1) % HISTORY;
-    RtpPayload *payload = &encoder->payload;
-    memmove(payload->frames + 1, payload->frames, LINK_MAX_REDUNDANCY * sizeof(CodedFrame));
-    payload->frames[0] = (CodedFrame){bytes, code_frame(encoder, samples, bytes)};
-    payload->count = min_size(payload->count, encoder->format.redundancy) + 1;
-}
-
-const RtpPayload *encoder_take(Encoder *encoder, const float **samples, size_t *count)
-{
-    size_t needed = samples_needed(encoder);
-    size_t taken = min_size(*count, needed - encoder->waiting_count);
-    memcpy(encoder->waiting + encoder->waiting_count, *samples, taken * sizeof(float));
-    encoder->waiting_count += taken;
-    *samples += taken;
-    *count -= taken;
-    if (encoder->waiting_count < needed) {
+    if (!coder->running) {
         return NULL;
     }
-    finish_frame(encoder);
-    return &encoder->payload;
+    uint8_t *bytes = coder->coded[coder->next_slot];
+    coder->next_slot = (coder->next_slot + 1) % HISTORY;
+    RtpPayload *payload = &coder->payload;
+    memmove(payload->frames + 1, payload->frames, LINK_MAX_REDUNDANCY * sizeof(CodedFrame));
+    payload->frames[0] = (CodedFrame){bytes, code_frame(coder->opus, samples, count, bytes), count};
+    payload->count = min_size(payload->count, copies) + 1;
+    return payload;
+}
+
+Encoded encoder_code(Encoder *encoder)
+{
+    size_t count = stream_frame_samples(encoder->format);
+    float *step = encoder->frame + encoder->frame_count;
+    if (encoder->resampler) {
+        resampler_run(encoder->resampler, encoder->waiting, step, count);
+    } else {
+        memcpy(step, encoder->waiting, count * sizeof(float));
+    }
+    encoder->waiting_count = 0;
+    encoder->frame_count = (encoder->frame_count + count) % encoder->whole_count;
+
+    size_t copies = encoder->format.redundancy;
+    Encoded encoded = {.half = run_coder(&encoder->half, step, count, copies)};
+    if (encoder->frame_count == 0) {
+        encoded.whole = run_coder(&encoder->whole, encoder->frame, encoder->whole_count, copies);
+    }
+    return encoded;
 }

@@ -18,6 +18,7 @@ typedef struct {
     double loss;        /* 0..1, on the network and before repair, over some seconds */
     uint64_t concealed; /* frames that had to be made up */
     uint64_t starts;
+    Protection wanted, arriving; /* PROTECTION_FIXED unless the stream is adaptive */
 } ReceiverStatus;
 
 typedef struct Receiver Receiver;

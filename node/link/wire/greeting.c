@@ -13,6 +13,12 @@ enum {
     SIGNED_BYTES = 284,
     SIGNATURE_BYTES = crypto_verify_16_BYTES,
     GREETING_BYTES = SIGNED_BYTES + SIGNATURE_BYTES,
+
+    /* These share a field with the flags. A node that does not know them sends zeros. */
+    FLAG_MASK = GREETING_ANSWER | GREETING_WAITING | GREETING_LEAVING,
+    ADAPTIVE_BIT = 8,
+    PROTECTION_SHIFT = 4,
+    PROTECTION_MASK = 3,
 };
 
 static void sign(const uint8_t *bytes, const Key *key, uint8_t *signature)
@@ -64,7 +70,10 @@ void greeting_write(const Greeting *greeting, const Key *key, RtpPacket *packet)
     wire_put(&cursor, greeting->format.rate_hz, 4);
     wire_put(&cursor, greeting->format.codec, 1);
     wire_put(&cursor, greeting->format.redundancy, 1);
-    wire_put(&cursor, greeting->flags, 2);
+    wire_put(&cursor,
+             greeting->flags | (greeting->format.adaptive ? ADAPTIVE_BIT : 0U) |
+                 (unsigned)greeting->protection << PROTECTION_SHIFT,
+             2);
     put_name(&cursor, greeting->from.name);
     put_name(&cursor, greeting->from.room);
     put_name(&cursor, greeting->from.ensemble);
@@ -100,7 +109,10 @@ GreetingVerdict greeting_read(const RtpPacket *packet, const Key *key, Greeting 
     greeting->format.rate_hz = (uint32_t)wire_take(&cursor, 4);
     greeting->format.codec = (Codec)wire_take(&cursor, 1);
     greeting->format.redundancy = (size_t)wire_take(&cursor, 1);
-    greeting->flags = (unsigned)wire_take(&cursor, 2);
+    unsigned bits = (unsigned)wire_take(&cursor, 2);
+    greeting->flags = bits & FLAG_MASK;
+    greeting->format.adaptive = bits & ADAPTIVE_BIT;
+    greeting->protection = (Protection)(bits >> PROTECTION_SHIFT & PROTECTION_MASK);
     take_name(&cursor, greeting->from.name);
     take_name(&cursor, greeting->from.room);
     take_name(&cursor, greeting->from.ensemble);

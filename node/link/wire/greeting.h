@@ -31,8 +31,9 @@ typedef struct {
     /* The sender's clock; and the last that it had from us, plus the time since. */
     uint32_t clock_us, echo_clock_us;
 
-    Id request;       /* for our sound; 0 when it does not listen */
-    StreamSeed grant; /* of its sound; the request in it is 0 when it does not send */
+    Id request;            /* for our sound; 0 when it does not listen */
+    Protection protection; /* that it wants of our sound */
+    StreamSeed grant;      /* of its sound; the request in it is 0 when it does not send */
     StreamFormat format;
 } Greeting;
 

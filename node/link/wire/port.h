@@ -2,19 +2,20 @@
  * reaches the program. It never blocks. One thread at a time may use it. */
 #pragma once
 
-#include "common/net/address.h"
+#include "common/net/udp.h"
 #include "node/link/wire/rtp.h"
 
 typedef struct {
     int ipv4, ipv6; /* one socket may serve both; -1 for none */
+    double next_warning_s;
 } LinkPort;
 
 bool link_port_open(LinkPort *port, uint16_t number, bool loopback_only, Error *error);
 void link_port_close(LinkPort *port);
 
-/* A MeshSend, whose context is the port. */
-void link_port_send(void *port, const Address *to, const RtpPacket *packet);
+/* A MeshSend, whose context is the port. Sound that cannot leave is logged now and then. */
+void link_port_send(void *context, const UdpPath *path, const RtpPacket *packet);
 
 /* False when nothing waits. An oversized packet is given its true size. `age_s` is how long it has
  * waited, by the wall clock, which may have stepped meanwhile. */
-bool link_port_receive(LinkPort *port, RtpPacket *packet, Address *from, double *age_s);
+bool link_port_receive(LinkPort *port, RtpPacket *packet, UdpPath *path, double *age_s);

@@ -1,5 +1,6 @@
 #include "node/link/wire/rtp.h"
 
+#include <opus.h>
 #include <string.h>
 
 #include "common/net/identity.h"
@@ -15,18 +16,23 @@ enum {
     BLOCK_LENGTH_BITS = 10,
 };
 
-StreamFormat stream_format(Codec codec, double rate_hz, size_t redundancy)
+StreamFormat stream_format(Codec codec, double rate_hz, int redundancy)
 {
-    return codec == CODEC_OPUS ? (StreamFormat){codec, OPUS_RATE_HZ, redundancy}
-                               : (StreamFormat){codec, (uint32_t)lround(rate_hz), 0};
+    if (codec == CODEC_L16) {
+        return (StreamFormat){codec, (uint32_t)lround(rate_hz), 0, false};
+    }
+    bool adaptive = redundancy == PARAM_AUTO_INTEGER;
+    return (StreamFormat){codec, OPUS_RATE_HZ, adaptive ? ADAPTIVE_REDUNDANCY : (size_t)redundancy,
+                          adaptive};
 }
 
 bool stream_format_valid(StreamFormat format)
 {
     if (format.codec == CODEC_OPUS) {
-        return format.rate_hz == OPUS_RATE_HZ && format.redundancy <= LINK_MAX_REDUNDANCY;
+        return format.rate_hz == OPUS_RATE_HZ && format.redundancy <= LINK_MAX_REDUNDANCY &&
+               (!format.adaptive || format.redundancy == ADAPTIVE_REDUNDANCY);
     }
-    return format.codec == CODEC_L16 && format.redundancy == 0 &&
+    return format.codec == CODEC_L16 && format.redundancy == 0 && !format.adaptive &&
            format.rate_hz >= STREAM_MIN_RATE_HZ && format.rate_hz <= STREAM_MAX_RATE_HZ;
 }
 
@@ -34,7 +40,7 @@ bool stream_format_valid(StreamFormat format)
 size_t stream_frame_samples(StreamFormat format)
 {
     if (format.codec == CODEC_OPUS) {
-        return OPUS_RATE_HZ / 100;
+        return format.adaptive ? OPUS_FRAME_SAMPLES / 2 : OPUS_FRAME_SAMPLES;
     }
     return format.rate_hz <= 48000 ? 128 : 256;
 }
@@ -60,22 +66,21 @@ RtpHeader rtp_begin(StreamFormat format)
                        (uint32_t)id_random(), (uint32_t)id_random()};
 }
 
-void rtp_write(RtpHeader *header, StreamFormat format, const RtpPayload *payload, RtpPacket *packet)
+void rtp_write(RtpHeader *header, const RtpPayload *payload, RtpPacket *packet)
 {
-    size_t frame_samples = stream_frame_samples(format);
+    size_t samples = payload->frames[0].samples;
     uint8_t *cursor = packet->bytes;
     wire_put(&cursor, RTP_VERSION_2, 1);
     wire_put(&cursor, header->payload_type, 1);
     wire_put(&cursor, header->sequence++, 2);
     wire_put(&cursor, header->timestamp, 4);
     wire_put(&cursor, header->ssrc, 4);
-    header->timestamp += (uint32_t)frame_samples;
+    header->timestamp += (uint32_t)samples;
 
     if (header->payload_type == PAYLOAD_REDUNDANT) {
         for (size_t age = payload->count - 1; age > 0; age--) {
             wire_put(&cursor, BLOCK_FOLLOWS | PAYLOAD_OPUS, 1);
-            wire_put(&cursor, age * frame_samples << BLOCK_LENGTH_BITS | payload->frames[age].size,
-                     3);
+            wire_put(&cursor, age * samples << BLOCK_LENGTH_BITS | payload->frames[age].size, 3);
         }
         wire_put(&cursor, PAYLOAD_OPUS, 1);
     }
@@ -98,6 +103,19 @@ bool rtp_read_header(const RtpPacket *packet, RtpHeader *header)
     return true;
 }
 
+/* An adaptive stream's frames say how long they are. 0 for a length that does not belong. */
+static size_t frame_samples(CodedFrame frame, StreamFormat format)
+{
+    if (frame.size == 0 || frame.size > FRAME_MAX_BYTES) {
+        return 0;
+    }
+    if (!format.adaptive) {
+        return stream_frame_samples(format);
+    }
+    int samples = opus_packet_get_nb_samples(frame.bytes, (opus_int32)frame.size, OPUS_RATE_HZ);
+    return samples == OPUS_FRAME_SAMPLES || samples == OPUS_FRAME_SAMPLES / 2 ? (size_t)samples : 0;
+}
+
 /* Takes the older frames off the front of frames[0], which leaves the newest there. */
 static bool split_redundant(RtpPayload *payload, StreamFormat format)
 {
@@ -116,14 +134,18 @@ static bool split_redundant(RtpPayload *payload, StreamFormat format)
     for (size_t age = older; age > 0; age--) {
         size_t block = (size_t)wire_take(&cursor, BLOCK_HEADER_BYTES) & 0xffffff;
         size_t size = block & ((1U << BLOCK_LENGTH_BITS) - 1);
-        if (block >> BLOCK_LENGTH_BITS != age * stream_frame_samples(format) ||
-            size > (size_t)(end - data)) {
+        if (size > (size_t)(end - data)) {
             return false;
         }
-        payload->frames[age] = (CodedFrame){data, size};
+        CodedFrame *frame = &payload->frames[age];
+        *frame = (CodedFrame){.bytes = data, .size = size};
+        frame->samples = frame_samples(*frame, format);
+        if (block >> BLOCK_LENGTH_BITS != age * frame->samples) {
+            return false;
+        }
         data += size;
     }
-    payload->frames[0] = (CodedFrame){data, (size_t)(end - data)};
+    payload->frames[0] = (CodedFrame){.bytes = data, .size = (size_t)(end - data)};
     payload->count = older + 1;
     return true;
 }
@@ -133,18 +155,18 @@ bool rtp_read_payload(const RtpPacket *packet, StreamFormat format, RtpPayload *
     if (packet->size <= RTP_HEADER_BYTES || packet->bytes[1] != payload_type(format)) {
         return false;
     }
-    CodedFrame whole = {packet->bytes + RTP_HEADER_BYTES, packet->size - RTP_HEADER_BYTES};
-    *payload = (RtpPayload){{whole}, 1};
-    if (format.codec == CODEC_L16) {
-        return whole.size == stream_frame_samples(format) * sizeof(int16_t);
-    }
+    *payload = (RtpPayload){
+        {{.bytes = packet->bytes + RTP_HEADER_BYTES, .size = packet->size - RTP_HEADER_BYTES}}, 1};
     if (format.redundancy > 0 && !split_redundant(payload, format)) {
         return false;
     }
-    for (size_t age = 0; age < payload->count; age++) {
-        if (payload->frames[age].size == 0 || payload->frames[age].size > FRAME_MAX_BYTES) {
+    CodedFrame *newest = &payload->frames[0];
+    newest->samples = frame_samples(*newest, format);
+    for (size_t age = 1; age < payload->count; age++) {
+        if (payload->frames[age].samples != newest->samples) {
             return false;
         }
     }
-    return true;
+    return newest->samples > 0 &&
+           (format.codec != CODEC_L16 || newest->size == newest->samples * sizeof(int16_t));
 }

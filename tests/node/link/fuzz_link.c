@@ -21,7 +21,7 @@ typedef struct {
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
-static void enqueue(void *context, __attribute__((unused)) const Address *to,
+static void enqueue(void *context, __attribute__((unused)) const UdpPath *path,
                     const RtpPacket *packet)
 {
     Queue *queue = context;
@@ -36,7 +36,7 @@ static Mesh *make_mesh(uint8_t choice, int max_peers, Queue *queue)
     MeshSetup setup = {.rate_hz = RATE_HZ, .send = enqueue, .context = queue};
     params_init(LINK_PARAMS, &setup.config);
     setup.config.codec = choice & 1 ? CODEC_OPUS : CODEC_L16;
-    setup.config.redundancy = choice >> 1 & 3;
+    setup.config.redundancy = choice & 16 ? PARAM_AUTO_INTEGER : choice >> 1 & 3;
     setup.config.buffer = choice & 8 ? 1 + (choice >> 4) * 20 : PARAM_AUTO;
     setup.config.max_peers = max_peers;
     queue->count = 0;
@@ -61,11 +61,11 @@ static double damage(RtpPacket *packet, Input *input)
     return step[0] & 4 ? (int8_t)step[4] * 0.002 : 0;
 }
 
-static void deliver(Queue *queue, Mesh *mesh, const Address *from, Input *input, double now_s)
+static void deliver(Queue *queue, Mesh *mesh, const UdpPath *path, Input *input, double now_s)
 {
     for (RtpPacket *packet = queue->packets; packet < queue->packets + queue->count; packet++) {
         double shift_s = damage(packet, input);
-        mesh_receive(mesh, from, packet, now_s, now_s + shift_s);
+        mesh_receive(mesh, path, packet, now_s, now_s + shift_s);
     }
     queue->count = 0;
 }
@@ -79,15 +79,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     Mesh *sender = make_mesh(bytes[0], 0, &from_sender);
     Mesh *listener = make_mesh(bytes[0], 1, &from_listener);
     Input input = {bytes + 1, size - 1};
-    Address address;
-    address_from_number("127.0.0.1", 1, &address);
+    UdpPath path = {0};
+    address_from_number("127.0.0.1", 1, &path.remote);
 
     double now_s = 0;
     for (int step = 0; step < MAX_STEPS && input.size >= STEP_BYTES; step++) {
         float samples[BLOCK];
         now_s = (double)step * BLOCK / RATE_HZ;
-        if (!mesh_knows(sender, &address)) {
-            mesh_call(sender, &address, now_s);
+        if (!mesh_knows(sender, &path.remote)) {
+            mesh_call(sender, &path.remote, now_s);
         }
         mesh_poll(sender, now_s);
         mesh_poll(listener, now_s);
@@ -97,12 +97,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
             samples[i] = (float)(i % 16) / 16;
         }
         mesh_send(sender, samples, BLOCK);
-        deliver(&from_sender, listener, &address, &input, now_s);
-        deliver(&from_listener, sender, &address, &(Input){0}, now_s);
+        deliver(&from_sender, listener, &path, &input, now_s);
+        deliver(&from_listener, sender, &path, &(Input){0}, now_s);
     }
     RtpPacket raw = {.size = size};
     memcpy(raw.bytes, bytes, min_size(size, sizeof raw.bytes));
-    mesh_receive(listener, &address, &raw, now_s, now_s);
+    mesh_receive(listener, &path, &raw, now_s, now_s);
 
     LinkReport reports[LINK_MAX_PEERS];
     mesh_reports(listener, reports);

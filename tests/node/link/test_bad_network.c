@@ -65,7 +65,11 @@ TEST(l16_carries_its_tones_through_lost_packets)
 
 TEST(the_buffer_grows_with_sudden_jitter_and_shrinks_after_it)
 {
-    Rig *rig = start_pair(CODEC_OPUS, 1, WIRED);
+    Rig *rig = rig_new(CODEC_OPUS, 1);
+    rig->config.redundancy = 2;
+    rig_pair(rig, 48000, 100, WIRED);
+    rig->voices[1].overtones = 0.3;
+    rig_run(rig, 2);
     assert_between(rig_status(rig).fill_s, 0.02, 0.028);
     link_simulation_join(rig->simulation, 0, 1, (SimulatedPath){.jitter_s = 0.06});
     rig_run(rig, 20);

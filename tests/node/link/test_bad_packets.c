@@ -44,10 +44,10 @@ static Mesh *listener(const Rig *rig)
 
 static MeshVerdict offer_from(Rig *rig, const char *host, RtpPacket packet)
 {
-    Address from;
-    address_from_number(host, 99, &from);
+    UdpPath path = {0};
+    address_from_number(host, 99, &path.remote);
     double now_s = link_simulation_time_s(rig->simulation, 0);
-    return mesh_receive(listener(rig), &from, &packet, now_s, now_s);
+    return mesh_receive(listener(rig), &path, &packet, now_s, now_s);
 }
 
 static MeshVerdict offer(Rig *rig, RtpPacket packet)
@@ -149,7 +149,7 @@ TEST(nodes_with_different_keys_or_only_one_key_stay_apart)
     }
 }
 
-static void count_sent(void *count, __attribute__((unused)) const Address *to,
+static void count_sent(void *count, __attribute__((unused)) const UdpPath *path,
                        const RtpPacket *packet)
 {
     ++*(size_t *)count;
@@ -221,7 +221,7 @@ TEST(a_flood_changes_no_sample_and_takes_no_memory)
     assert_in_range(mallinfo2().uordblks, 0, memory + 65536);
 }
 
-static void keep_answer(void *answer, __attribute__((unused)) const Address *to,
+static void keep_answer(void *answer, __attribute__((unused)) const UdpPath *path,
                         const RtpPacket *packet)
 {
     greeting_read(packet, &RIG_KEY, answer);
@@ -241,7 +241,7 @@ TEST(contacts_listeners_and_answers_stop_at_their_caps)
                              .format = stream_format(CODEC_L16, 48000, 0)};
         RtpPacket packet;
         greeting_write(&greeting, &RIG_KEY, &packet);
-        verdicts[mesh_receive(mesh, &(Address){0}, &packet, 0, 0)]++;
+        verdicts[mesh_receive(mesh, &(UdpPath){0}, &packet, 0, 0)]++;
     }
     assert_in_range(verdicts[MESH_CALLED], 200, 201);
     assert_int_equal(verdicts[MESH_ACCEPTED], LINK_MAX_CONTACTS);

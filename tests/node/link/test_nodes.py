@@ -1,48 +1,17 @@
 """Real nodes that share their sound, each on its own JACK server in the test's own namespaces."""
 import socket
 
-import numpy
 import pytest
-from scipy.io import wavfile
 
 from support.jack import wait_until
+from support.peers import PORT, has_tone, start_node, wait_to_hear
 from support.project import run
-
-PORT = 7466
 
 
 @pytest.fixture
 def key(tmp_path):
     run("shoal-node", "--make-key", tmp_path / "key")
     return tmp_path / "key"
-
-
-def start_node(host, name, hz, link, *flags):
-    """A node whose own sound is one tone. `link` holds the lines of its [link] section."""
-    (host.folder / f"{name}.xml").write_text(
-        f'<Audio><Chain><OscillatorNode frequency="{hz}"/><GainNode gain="0.05"/></Chain></Audio>')
-    (host.folder / f"{name}.ini").write_text(f"[node]\nfade = 0.1\n[link]\n{link}\n")
-    node = host.node(name, "--config", f"{name}.ini", "--patch", f"{name}.xml", *flags)
-    host.wait_for_port(f"{name}:out_1")
-    return node
-
-
-def has_tone(path, hz):
-    """Whether a quarter of a semitone round `hz` holds at least a fiftieth of the power."""
-    rate, sound = wavfile.read(path)
-    sound = sound.reshape(len(sound), -1)[:, 0].astype(float)
-    power = numpy.abs(numpy.fft.rfft(sound * numpy.hanning(len(sound)))) ** 2
-    near = numpy.abs(numpy.fft.rfftfreq(len(sound), 1 / rate) - hz) < 0.015 * hz
-    return power[near].sum() > 0.02 * power.sum()
-
-
-def wait_to_hear(host, name, present, absent=()):
-    def as_expected():
-        take = host.record(host.folder / "take.wav", 1, f"{name}:out_1")
-        return (all(has_tone(take, hz) for hz in present)
-                and not any(has_tone(take, hz) for hz in absent))
-
-    wait_until(as_expected, f"{name} playing {present} Hz and not {absent} Hz")
 
 
 def test_nodes_find_and_hear_each_other_and_the_coordinator_shows_it(lab, key):
@@ -110,7 +79,8 @@ def test_ffmpeg_decodes_the_listen_in_stream(lab, codec):
 
 
 @pytest.mark.parametrize("line", ["peer = north:port", "listen_in = nowhere", "buffer = 0",
-                                  "codec = mp3", "max_peers = 33"])
+                                  "codec = mp3", "max_peers = 33", "redundancy = 1.5",
+                                  "redundancy = -1"])
 def test_a_bad_key_is_refused_with_its_line(tmp_path, line):
     (tmp_path / "node.ini").write_text(f"[link]\n{line}\n")
     result = run("shoal-node", "--config", tmp_path / "node.ini", "--check", status=2)

@@ -8,7 +8,7 @@ TEST(a_stream_plays_unbroken_across_the_wraps_of_its_timestamp)
     for (size_t i = 0; i < sizeof bytes; i++) {
         bytes[i] = i % 2 ? 0 : 0x40;
     }
-    RtpPayload half_scale = {{{bytes, sizeof bytes}}, 1};
+    RtpPayload half_scale = {{{bytes, sizeof bytes, 128}}, 1};
     for (size_t w = 0; w < COUNT_OF(WRAPS); w++) {
         Receiver *receiver = receiver_new(stream_format(CODEC_L16, 48000, 0), 48000, NAN);
         for (uint32_t block = 0; block < 1500; block++) {
