@@ -1,8 +1,9 @@
 add_subdirectory(telemetry)
 add_subdirectory(bench)
 shoal_library(shoal_host USES shoal_engine shoal_score shoal_link shoal_telemetry shoal_bench
-              PACKAGES jack libsystemd sndfile)
-file(GLOB parts CONFIGURE_DEPENDS audio/*.c calibrate/*.c config/*.c system/*.c)
+              PACKAGES alsa jack libsystemd sndfile)
+file(GLOB parts CONFIGURE_DEPENDS audio/*.c calibrate/*.c config/*.c doctor/*.c keeper/*.c mixer/*.c
+     system/*.c)
 target_sources(shoal_host PRIVATE ${parts})
 
 add_executable(shoal-node main.c)

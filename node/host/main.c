@@ -2,14 +2,18 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/log.h"
 #include "node/host/bench/bench.h"
 #include "node/host/calibrate/calibrate.h"
 #include "node/host/config/describe.h"
+#include "node/host/doctor/doctor.h"
+#include "node/host/keeper/keeper.h"
+#include "node/host/mixer/save.h"
 #include "node/host/node.h"
-#include "node/host/system/doctor.h"
-#include "node/host/system/keeper.h"
+#include "node/host/standby.h"
+#include "node/host/system/boot_partition.h"
 #include "node/host/system/service.h"
 #include "node/patch/patch.h"
 
@@ -23,7 +27,13 @@ static int act_on_config(const Options *options)
 {
     Error error;
     NodeConfig *config = config_load(options, 0, &error);
-    if (!config) {
+    if (!config && options->action == ACTION_PLAY &&
+        options_may_wait_for_mending(options, &error)) {
+        config = standby_until_mended(options, error);
+        if (!config) {
+            return EXIT_SUCCESS;
+        }
+    } else if (!config) {
         return refuse(&error);
     }
     int status = EXIT_SUCCESS;
@@ -55,6 +65,16 @@ static int make_key(const char *path)
     return EXIT_SUCCESS;
 }
 
+static int write_status(const char *path)
+{
+    Error error;
+    if (!boot_partition_write_status(path, &error)) {
+        log_error("%s", error.message);
+        return EXIT_FAILURE;
+    }
+    return EXIT_SUCCESS;
+}
+
 static int act(const Options *options)
 {
     switch (options->action) {
@@ -72,6 +92,11 @@ static int act(const Options *options)
         return keeper_run(options, options->action == ACTION_RUN_JACK ? KEEP_JACK : KEEP_BRIDGE);
     case ACTION_DOCTOR:
         return doctor_run(options, stdout);
+    case ACTION_SHOW_MIXER:
+    case ACTION_SAVE_MIXER:
+        return mixer_save_run(options, stdout);
+    case ACTION_WRITE_STATUS:
+        return write_status(options->action_file);
     case ACTION_MAKE_KEY:
         return make_key(options->action_file);
     case ACTION_SCHEMA:
@@ -93,6 +118,11 @@ int main(int count, char **words)
     Error error;
     int status = options_parse(&options, count, words, &error) ? act(&options) : refuse(&error);
     options_free(&options);
+    if (status == SERVICE_START_AFRESH) {
+        execvp(words[0], words);
+        log_error("cannot start afresh: %s", strerror(errno));
+        return EXIT_FAILURE;
+    }
     if (options.action != ACTION_PLAY && (fflush(stdout) != 0 || ferror(stdout))) {
         log_error("cannot write the output: %s", strerror(errno));
         return EXIT_FAILURE;

@@ -26,8 +26,8 @@ static Wish current_wish(const Node *node)
     bool identifying = now_s < node->pips_end_s;
     bool woken = identifying && schedule_score_state(&node->schedule) != SCORE_PLAYING;
     return (Wish){
-        .audible =
-            !node_is_leaving(node) && (identifying || node->schedule.opening != OPENING_CLOSED),
+        .audible = !node_is_leaving(node) && !card_news_wants_silence(&node->card_news) &&
+                   (identifying || node->schedule.opening != OPENING_CLOSED),
         .ceiling_db = schedule_ceiling_db(&node->schedule),
         .score_s = woken ? now_s - node->pips_start_s : schedule_score_s(&node->schedule),
     };
@@ -35,7 +35,7 @@ static Wish current_wish(const Node *node)
 
 static NodeState current_state(const Node *node)
 {
-    if (!node->heard_stream_id) {
+    if (!node->heard_stream_id || node->jack.wiring.unheard) {
         return NODE_NO_AUDIO;
     }
     return node_is_resting(node) ? NODE_RESTING : NODE_PLAYING;
@@ -67,7 +67,9 @@ static void on_progress(Node *node, const Progress *progress)
         node->silent_s = progress->monotonic_s;
     }
     watchdog_feed(&node->watchdog);
-    report_sound(node->telemetry, progress, node_is_resting(node), node->jack.xruns);
+    if (!node->jack.wiring.unheard) {
+        report_sound(node->telemetry, progress, node_is_resting(node), node->jack.xruns);
+    }
     if (progress->piece->stream.id == node->jack.stream.id) {
         if (node->heard_stream_id != node->jack.stream.id) {
             announce_stream(node, node->jack.stream);
@@ -104,6 +106,8 @@ static void follow_audio(Node *node)
         }
     }
     notice_lost_audio(node);
+    bool silent = !node->heard_stream_id || node->silent_s >= node->heard_s;
+    card_news_follow(&node->card_news, node->telemetry, node->config, node->jack, silent);
     if (node->jack.stream.id && node->config->track) {
         timeline_boot(&node->schedule.timeline, schedule_now(&node->schedule));
     }
@@ -146,6 +150,7 @@ static void every_second(Node *node)
                            .memory_locked = node->memory_locked,
                            .link = player_link(node->player)};
     report_situation(node->telemetry, &situation);
+    status_file_update(&node->status_file, node->config, node->telemetry, state);
     if (node->options->meters && state == NODE_NO_AUDIO) {
         report_meters(state, &node->engine);
     }
@@ -184,7 +189,7 @@ static bool has_faded_out(const Node *node)
 
 static void run_until_stopped(Node *node)
 {
-    while (!(node->stopping && has_faded_out(node))) {
+    while (!(node->stopping && has_faded_out(node)) && !node->jack.stranded) {
         if (has_faded_out(node) && connection_close(node->connection, 0)) {
             reload_finish(node);
         }
@@ -215,7 +220,7 @@ static void shut_down(Node *node)
 
 int node_run(const Options *options, NodeConfig *config)
 {
-    Node node = {.options = options, .state = NODE_NO_AUDIO};
+    Node node = {.options = options, .card_news = card_news_new(), .state = NODE_NO_AUDIO};
     node.memory_locked = machine_lock_memory();
     Error error;
     node.telemetry = reporter_start(config, &error);
@@ -236,6 +241,10 @@ int node_run(const Options *options, NodeConfig *config)
     service_ready();
 
     run_until_stopped(&node);
+    if (!node.stopping) {
+        report_event(node.telemetry, SEVERITY_WARNING, "starting-afresh",
+                     "JACK's shared memory was removed, so the node must start afresh");
+    }
     shut_down(&node);
-    return EXIT_SUCCESS;
+    return node.stopping ? EXIT_SUCCESS : SERVICE_START_AFRESH;
 }

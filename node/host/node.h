@@ -4,6 +4,6 @@
 
 #include "node/host/config/config.h"
 
-/* Plays until SIGTERM or SIGINT, and returns the exit status. The options are for reloading.
- * service_block_signals() must have been called. */
+/* Plays until SIGTERM or SIGINT, and returns the exit status or SERVICE_START_AFRESH. The
+ * options are for reloading. service_block_signals() must have been called. */
 int node_run(const Options *options, NodeConfig *config);

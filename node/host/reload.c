@@ -4,12 +4,30 @@
 #include "node/host/controls.h"
 #include "node/patch/patch.h"
 
+/* An alert has room for one. The log has them all. */
+static void report_warnings(Node *node)
+{
+    const NodeConfig *config = node->config;
+    const Patch *patch = config->engine.patch;
+    const char *first = config->warning_count > 0 ? config->warnings[0] : NULL;
+    size_t count = config->warning_count;
+    for (size_t i = 0; patch && patch_warning(patch, i); i++, count++) {
+        log_warning("%s", patch_warning(patch, i));
+        first = first ? first : patch_warning(patch, i);
+    }
+    if (count == 0) {
+        report_trouble_over(node->telemetry, TROUBLE_CONFIG_WARNING);
+    } else if (count == 1) {
+        report_trouble(node->telemetry, TROUBLE_CONFIG_WARNING, "%s", first);
+    } else {
+        report_trouble(node->telemetry, TROUBLE_CONFIG_WARNING, "the first of %zu: %s", count,
+                       first);
+    }
+}
+
 void reload_settle_in(Node *node)
 {
-    const Patch *patch = node->config->engine.patch;
-    for (size_t i = 0; patch && patch_warning(patch, i); i++) {
-        log_warning("%s", patch_warning(patch, i));
-    }
+    report_warnings(node);
     if (schedule_lacks_time(&node->schedule)) {
         report_event(node->telemetry, SEVERITY_WARNING, "time-unknown",
                      "the clock has not been set, so unknown_time in [hours] applies");
@@ -41,6 +59,8 @@ void reload_begin(Node *node)
     if (!config) {
         report_event(node->telemetry, SEVERITY_ERROR, "reload-failed",
                      "%s; keeping what was playing", error.message);
+        report_trouble(node->telemetry, TROUBLE_CONFIG_WARNING,
+                       "it will not play after a restart: %s", error.message);
     } else if (!node->next && config_same_connections(config, node->config)) {
         take_config(node, config);
     } else {

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "node/host/audio/player.h"
+#include "node/host/card_news.h"
 #include "node/host/osc_input.h"
 #include "node/host/reporter.h"
 #include "node/host/schedule.h"
+#include "node/host/status_file.h"
 #include "node/host/system/service.h"
 
 typedef struct {
@@ -16,6 +18,8 @@ typedef struct {
     OscInput *osc;
     Player *player;
     Connection *connection;
+    CardNews card_news;
+    StatusFile status_file;
     Watchdog watchdog;
     bool memory_locked;
 

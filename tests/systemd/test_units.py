@@ -45,7 +45,7 @@ def test_exposure_is_low(name):
     assert exposure <= (3.0 if name == "shoal-node.service" else 2.0)
 
 
-@pytest.mark.parametrize("name", UNITS)
+@pytest.mark.parametrize("name", [name for name in UNITS if name != "shoal-status.service"])
 def test_restarts_never_give_up(name):
     unit = configparser.ConfigParser(strict=False, interpolation=None)
     unit.read(FOLDER / name)

@@ -10,6 +10,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/net/thread.h"
+#include "node/host/system/machine.h"
 
 static const double RETRY_S = 0.25;
 static const double WATCH_S = 0.05;
@@ -187,7 +188,8 @@ static bool activate(Connection *connection, Error *error)
     jack_set_graph_order_callback(client, on_graph_order, connection);
     if (!wiring_register(connection->wiring, client, &connection->ports) ||
         jack_activate(client) != 0) {
-        return error_set(error, "JACK would not take the ports; trying again");
+        return error_set(error,
+                         "JACK would not take the ports; if it is full, raise ports in [card]");
     }
     return true;
 }
@@ -236,17 +238,24 @@ static void follow_server(Connection *connection)
 
 static void *keep_connected(void *context)
 {
+    static _Atomic uint64_t mapped_registry;
     Connection *connection = context;
     while (!connection->closing) {
         Error error;
         bool active = open_client(connection, &error) && activate(connection, &error);
         if (active) {
+            if (!mapped_registry) {
+                mapped_registry = machine_file_number(CONNECTION_REGISTRY);
+            }
             connection->complaint = (Error){0};
             follow_server(connection);
         } else {
             complain_once(connection, error.message);
         }
-        publish(connection, (ConnectionStatus){.refused = !active});
+        bool replaced =
+            mapped_registry && mapped_registry != machine_file_number(CONNECTION_REGISTRY);
+        publish(connection,
+                (ConnectionStatus){.refused = !active, .stranded = !active && replaced});
         if (connection->client) {
             jack_client_close(connection->client);
         }

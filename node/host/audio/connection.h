@@ -6,6 +6,10 @@
 
 #include "node/host/audio/wiring.h"
 
+/* libjack maps this file once in the life of a process. If it is removed, as when /dev/shm is
+ * emptied, the process can join no later server, and must start afresh. */
+#define CONNECTION_REGISTRY "/dev/shm/jack-shm-registry"
+
 typedef struct Connection Connection;
 
 /* Runs on JACK's audio thread, and must fill every speaker. */
@@ -20,7 +24,8 @@ typedef struct {
     float load_percent; /* JACK's own figure: the share of a period that all its clients take */
     WiringStatus wiring;
     bool freewheeling;
-    bool refused; /* the last attempt was answered at once: no server, or the name is taken */
+    bool refused;  /* the last attempt was answered at once: no server, or the name is taken */
+    bool stranded; /* this process can never join again; see CONNECTION_REGISTRY */
 } ConnectionStatus;
 
 /* The JACK server that this process joins or starts. */

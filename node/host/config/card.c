@@ -23,6 +23,8 @@ static const Param PARAMS[] = {
      .help = "Samples in a period"},
     {PARAM_FIELD(CardConfig, periods), PARAM_INTEGER, NULL, 3, 2, 8,
      .help = "Periods in the card's buffer"},
+    {PARAM_FIELD(CardConfig, ports), PARAM_INTEGER, NULL, 48, 24, 2048,
+     .help = "JACK ports besides the card's own, for nodes, MIDI and other programs"},
 };
 const ParamTable CARD_PARAMS = PARAM_TABLE(CardConfig, PARAMS);
 
@@ -100,21 +102,28 @@ const Card *cards_find(const CardList *cards, const char *id)
     return NULL;
 }
 
-void cards_append_present(const CardList *cards, Error *error)
+Error cards_show(const CardList *cards)
 {
-    error_append(error, "; present:%s", cards->count == 0 ? " none" : "");
+    Error text;
+    error_set(&text, "%s", cards->count == 0 ? "none" : "");
     for (const Card *card = cards->items; card < cards->items + cards->count; card++) {
         const char *one_way = card->capture_device < 0 ? "plays" : "records";
         bool duplex = card->capture_device >= 0 && card->playback_device >= 0;
-        error_append(error, "%s %s (%s)", card > cards->items ? "," : "", card->id,
+        error_append(&text, "%s%s (%s)", card > cards->items ? ", " : "", card->id,
                      duplex ? "plays and records" : one_way);
     }
+    return text;
 }
 
 static const Card *refuse(const CardList *cards, Error *error)
 {
-    cards_append_present(cards, error);
+    error_append(error, "; present: %s", cards_show(cards).message);
     return NULL;
+}
+
+bool card_is_headphone_socket(const Card *card)
+{
+    return strcasecmp(card->id, "Headphones") == 0 && card->capture_device < 0;
 }
 
 static bool suits(const Card *card, const CardConfig *config)
@@ -133,13 +142,21 @@ static const Card *choose_automatically(const CardList *cards, const CardConfig 
                                         Error *error)
 {
     const Card *chosen = NULL;
+    const Card *last_resort = NULL;
     for (const Card *card = cards->items; card < cards->items + cards->count; card++) {
-        if (is_likely(card, config) && chosen) {
+        if (!is_likely(card, config)) {
+            continue;
+        }
+        if (card_is_headphone_socket(card)) {
+            last_resort = card;
+        } else if (chosen) {
             error_set(error, "several cards would do, so set id in [card]");
             return refuse(cards, error);
+        } else {
+            chosen = card;
         }
-        chosen = is_likely(card, config) ? card : chosen;
     }
+    chosen = chosen ? chosen : last_resort;
     if (!chosen) {
         error_set(error, config->microphone ? "no card can play"
                                             : "no card can both play and record (for a microphone "

@@ -11,7 +11,7 @@ enum { MAX_CARDS = 32 };
 typedef struct {
     const char *id;         /* NULL for automatic */
     const char *microphone; /* the ID of a second card; NULL for none */
-    int rate, period, periods;
+    int rate, period, periods, ports;
 } CardConfig;
 
 typedef struct {
@@ -34,8 +34,11 @@ bool card_is_dummy(const CardConfig *config);
 /* The cards that are plugged in now. */
 CardList cards_list(const char *folder);
 
-/* Adds "; present: " and each card's ID and directions to a message. */
-void cards_append_present(const CardList *cards, Error *error);
+/* Each card's ID and directions: "CODEC (plays and records), Mic (records)", or "none". */
+Error cards_show(const CardList *cards);
+
+/* Whether it is a Pi's own socket, which distorts under JACK. */
+bool card_is_headphone_socket(const Card *card);
 
 /* NULL if it is not there. */
 const Card *cards_find(const CardList *cards, const char *id);

@@ -76,6 +76,9 @@ static bool read_sections(NodeConfig *config, Error *error)
     return read_node(config, error) && section_read(settings, "jack", JACK_PARAMS, config, error) &&
            section_read(settings, "osc", OSC_PARAMS, config, error) &&
            card_config_read(&config->card, settings, error) &&
+           mixer_config_read(&config->mixer, settings, MIXER_SECTION, error) &&
+           mixer_config_read(&config->microphone_mixer, settings, MICROPHONE_MIXER_SECTION,
+                             error) &&
            midi_config_read(&config->midi, settings, config->engine.agent->params, error) &&
            score_config_read(&config->score, settings, error) &&
            hours_read(&config->hours, settings, error) &&
@@ -128,16 +131,58 @@ static bool try_engine(const NodeConfig *config, double rate_hz, Error *error)
     return engine != NULL;
 }
 
+static void keep_warning(void *context, const char *line)
+{
+    NodeConfig *config = context;
+    config->warnings = reallocate(config->warnings, config->warning_count + 1, sizeof(char *));
+    config->warnings[config->warning_count++] = string_copy(line);
+}
+
+static bool fill(NodeConfig *config, const Options *options, double rate_hz, Error *error)
+{
+    log_divert_warnings(keep_warning, config);
+    config->settings = options_settings(options, error);
+    bool ok = config->settings && read_sections(config, error) && plan_wiring(config, error) &&
+              load_score(config, error) && try_engine(config, rate_hz, error);
+    if (ok && config->microphone_mixer.count > 0 && !config->card.microphone) {
+        Source source = settings_source(config->settings, MICROPHONE_MIXER_SECTION, NULL);
+        log_warning("%s:%d: this section is not used, since [card] names no microphone; the levels "
+                    "of a single card go in [" MIXER_SECTION "]",
+                    source.file, source.line);
+    }
+    log_divert_warnings(NULL, NULL);
+    return ok;
+}
+
+static NodeConfig *kept_if(bool ok, NodeConfig *config)
+{
+    if (!ok) {
+        config_release(config);
+    }
+    return ok ? config : NULL;
+}
+
 NodeConfig *config_load(const Options *options, double rate_hz, Error *error)
 {
     NodeConfig *config = config_hold(allocate(1, sizeof *config));
-    config->settings = options_settings(options, error);
-    if (config->settings && read_sections(config, error) && plan_wiring(config, error) &&
-        load_score(config, error) && try_engine(config, rate_hz, error)) {
-        return config;
+    bool ok = fill(config, options, rate_hz, error);
+    for (size_t i = 0; i < config->warning_count; i++) {
+        log_warning("%s", config->warnings[i]);
     }
-    config_release(config);
-    return NULL;
+    return kept_if(ok, config);
+}
+
+NodeConfig *config_try(const Options *options, Error *error)
+{
+    NodeConfig *config = config_hold(allocate(1, sizeof *config));
+    return kept_if(fill(config, options, 0, error), config);
+}
+
+NodeConfig *config_from_settings(Settings *settings, Error *error)
+{
+    NodeConfig *config = config_hold(allocate(1, sizeof *config));
+    config->settings = settings;
+    return kept_if(read_sections(config, error), config);
 }
 
 NodeConfig *config_hold(NodeConfig *config)
@@ -152,6 +197,12 @@ void config_release(NodeConfig *config)
         track_free(config->track);
         score_free(config->sheet);
         engine_config_free(&config->engine);
+        mixer_config_free(&config->mixer);
+        mixer_config_free(&config->microphone_mixer);
+        while (config->warning_count > 0) {
+            free(config->warnings[--config->warning_count]);
+        }
+        free(config->warnings);
         settings_free(config->settings);
         free(config);
     }

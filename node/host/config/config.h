@@ -9,6 +9,7 @@
 #include "node/host/config/card.h"
 #include "node/host/config/hours.h"
 #include "node/host/config/midi.h"
+#include "node/host/config/mixer.h"
 #include "node/host/config/network.h"
 #include "node/host/config/options.h"
 #include "node/host/config/timeline.h"
@@ -31,6 +32,7 @@ typedef struct {
     int osc_port; /* 0 for none */
 
     CardConfig card;
+    MixerConfig mixer, microphone_mixer;
     MidiConfig midi;
     ScoreConfig score;
     Hours hours;
@@ -43,6 +45,9 @@ typedef struct {
     Score *sheet;
     Track *track; /* this node's part of the score; NULL without one */
 
+    char **warnings; /* about what it could take, but may have misread */
+    size_t warning_count;
+
     char default_name[NAME_SIZE];
     Settings *settings;
     size_t holders;
@@ -50,8 +55,15 @@ typedef struct {
 
 extern const ParamTable NODE_PARAMS, JACK_PARAMS, OSC_PARAMS;
 
-/* Also proves that its engine can be made at `rate_hz`; 0 stands for the card's rate. */
+/* Also proves that its engine can be made at `rate_hz`; 0 stands for the card's rate. It logs
+ * the warnings. */
 NodeConfig *config_load(const Options *options, double rate_hz, Error *error);
+
+/* The same with nothing logged, for trying again and again. */
+NodeConfig *config_try(const Options *options, Error *error);
+
+/* Takes the settings over, whether or not it succeeds. It tries no engine. */
+NodeConfig *config_from_settings(Settings *settings, Error *error);
 
 NodeConfig *config_hold(NodeConfig *config);
 

@@ -28,6 +28,13 @@ static void describe_score(const NodeConfig *config, FILE *out)
     fputc('\n', out);
 }
 
+static void describe_mixer(const char *label, const MixerConfig *mixer, FILE *out)
+{
+    for (size_t i = 0; i < mixer->count; i++) {
+        fprintf(out, "%s: %s is %s\n", label, mixer->items[i].control, mixer->items[i].value);
+    }
+}
+
 static void describe_controls(const NodeConfig *config, FILE *out)
 {
     for (size_t i = 0; i < MIDI_CONTROLLERS; i++) {
@@ -73,6 +80,8 @@ void describe_config(const NodeConfig *config, FILE *out)
     if (config->track) {
         describe_score(config, out);
     }
+    describe_mixer("Mixer", &config->mixer, out);
+    describe_mixer("Microphone's mixer", &config->microphone_mixer, out);
     describe_controls(config, out);
     describe_network(config, out);
     if (config->hours.given) {
@@ -93,6 +102,10 @@ void describe_keys(FILE *out)
     fputs("\nWhat it plays, with the parameters of that agent or patch beside these:\n\n", out);
     params_describe(ENGINE_PARAMS, out);
     describe_section("card", CARD_PARAMS, out);
+    fputs("\n## [" MIXER_SECTION "], [" MICROPHONE_MIXER_SECTION
+          "]\n\nEach key is a control of the "
+          "card, as `--show-mixer` lists them: `Speaker Playback Volume = -20 dB`.\n",
+          out);
     describe_section("jack", JACK_PARAMS, out);
     describe_section("hours", HOURS_PARAMS, out);
     describe_section("score", SCORE_PARAMS, out);

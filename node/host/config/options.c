@@ -3,12 +3,12 @@
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
 
-typedef struct Flag {
+typedef struct {
     const char *name;
     const char *argument; /* NULL if it takes none */
     const char *help;
@@ -43,17 +43,16 @@ static const Flag FLAGS[] = {
     {"--doctor", NULL, "check this machine, and say what to fix", .action = ACTION_DOCTOR},
     {"--calibrate", NULL, "measure the room, and suggest settings", .action = ACTION_CALIBRATE},
     {"--response", "WAV", .help = "where --calibrate saves the room's impulse response"},
+    {"--show-mixer", NULL, "print the card's present levels", .action = ACTION_SHOW_MIXER},
+    {"--save-mixer", NULL, "save them in the config", .action = ACTION_SAVE_MIXER},
     {"--bench", NULL, "time each agent on this machine", .action = ACTION_BENCH},
     {"--make-key", "FILE", "write a new ensemble key", .action = ACTION_MAKE_KEY},
     {"--run-jack", NULL, "run jackd on the card, and keep it running", .action = ACTION_RUN_JACK},
     {"--run-bridge", NULL, "the same for a second card's microphone", .action = ACTION_RUN_BRIDGE},
+    {"--write-status", "FILE", "copy this to the boot partition", .action = ACTION_WRITE_STATUS},
     {"--help", NULL, "print this", .action = ACTION_HELP},
     {"--version", NULL, "print the version", .action = ACTION_VERSION},
 };
-
-/* A file on the boot partition comes first: it is the one that a laptop can edit. */
-static const char *const SYSTEM_CONFIGS[] = {"/boot/firmware/shoal.ini", "/boot/shoal.ini",
-                                             "/etc/shoal/shoal.ini"};
 
 /* getopt_long() would take an abbreviation, which a later flag could give another meaning. */
 static bool is_spelt_out(const char *word, const Flag *flag)
@@ -87,7 +86,8 @@ static bool refuse_word(const char *word, Error *error)
 static bool apply(Options *options, const Flag *flag, const char *value, Error *error)
 {
     if (flag->section) {
-        options->overrides[options->override_count++] = (Override){flag, value};
+        options->overrides[options->override_count++] =
+            (Override){flag->name, flag->section, flag->key, value};
     } else if (flag->action != ACTION_PLAY) {
         if (options->action != ACTION_PLAY && options->action != flag->action &&
             flag->action != ACTION_HELP) {
@@ -138,28 +138,39 @@ void options_free(Options *options)
     free(options->overrides);
 }
 
-const char *options_config_path(const Options *options)
+ConfigFile options_config_file(const Options *options)
 {
-    for (size_t i = 0; options->system_config && i < COUNT_OF(SYSTEM_CONFIGS); i++) {
-        if (access(SYSTEM_CONFIGS[i], F_OK) == 0) {
-            return SYSTEM_CONFIGS[i];
-        }
+    return options->system_config ? config_file_of_system() : config_file_at(options->config_path);
+}
+
+bool options_may_wait_for_mending(const Options *options, const Error *error)
+{
+    return options->system_config && error->message[0] != '-'; /* it starts with its source */
+}
+
+static bool add_file(Settings *settings, const ConfigFile *file, Error *error)
+{
+    if (file->doubtful) {
+        *error = file->remark;
+        return false;
     }
-    return options->config_path;
+    if (*file->remark.message) {
+        log_warning("%s", file->remark.message);
+    }
+    return !*file->path || settings_add_file(settings, file->path, "node", error);
 }
 
 Settings *options_settings(const Options *options, Error *error)
 {
     Settings *settings = settings_new();
-    const char *path = options_config_path(options);
-    bool ok = !path || settings_add_file(settings, path, "node", error);
+    ConfigFile file = options_config_file(options);
+    bool ok = add_file(settings, &file, error);
     for (size_t i = 0; ok && i < options->override_count; i++) {
-        const Flag *flag = options->overrides[i].flag;
-        const char *value = options->overrides[i].value;
-        if (flag->key) {
-            settings_add(settings, flag->section, flag->key, value, flag->name);
+        Override given = options->overrides[i];
+        if (given.key) {
+            settings_add(settings, given.section, given.key, given.value, given.flag);
         } else {
-            ok = settings_add_assignment(settings, flag->section, value, error);
+            ok = settings_add_assignment(settings, given.section, given.value, error);
         }
     }
     if (!ok) {

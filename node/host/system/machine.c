@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/timex.h>
 #include <unistd.h>
 
@@ -35,6 +36,12 @@ bool machine_read_line(char *line, size_t size, const char *path_format, ...)
     fclose(file);
     line[ok ? strcspn(line, "\n") : 0] = '\0';
     return ok;
+}
+
+uint64_t machine_file_number(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 ? status.st_ino : 0;
 }
 
 static bool agrees_with_battery_clock(void)

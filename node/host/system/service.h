@@ -4,6 +4,9 @@
 
 #include "common/base.h"
 
+/* In place of an exit status: the program is to be run again, in the same process. */
+enum { SERVICE_START_AFRESH = -1 };
+
 /* Blocks the signals that service_wait() gives. Call it before any thread starts. */
 void service_block_signals(void);
 

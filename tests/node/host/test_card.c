@@ -83,6 +83,13 @@ TEST(with_a_second_card_for_the_microphone_the_first_need_only_play)
     assert_contains(error.message, "cannot record");
 }
 
+TEST(the_pis_own_socket_is_not_chosen_over_another_card)
+{
+    CardConfig config = {.microphone = "Mic"};
+    assert_chooses((CardList){{HEADPHONES, MICROPHONE, INTERFACE}, 3}, config, "CODEC");
+    assert_chooses((CardList){{INTERFACE, MICROPHONE, HEADPHONES}, 3}, config, "CODEC");
+}
+
 TEST(an_id_may_be_pasted_from_alsa_but_a_number_is_refused)
 {
     NodeConfig *config = good_config("[card]\nid = hw:CARD=CODEC\n");
@@ -100,6 +107,7 @@ int main(void)
         cmocka_unit_test(two_duplex_cards_need_an_id),
         cmocka_unit_test(a_missing_card_is_refused_with_those_that_are_present),
         cmocka_unit_test(with_a_second_card_for_the_microphone_the_first_need_only_play),
+        cmocka_unit_test(the_pis_own_socket_is_not_chosen_over_another_card),
         cmocka_unit_test(an_id_may_be_pasted_from_alsa_but_a_number_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

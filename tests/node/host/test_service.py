@@ -1,13 +1,14 @@
 """shoal-node as a system service: systemd's protocol, the keepers, the doctor and the SD card."""
 import os
 import re
+import shutil
 import signal
 import socket
 from pathlib import Path
 
 import pytest
 
-from node.host.playing import RUNNING, Node
+from node.host.playing import RUNNING, Node, write_tone
 from support.jack import wait_until
 from support.project import program
 
@@ -134,6 +135,66 @@ def test_the_bridge_finds_the_rate_of_a_44100_only_microphone_and_the_node_liste
     wait_until(lambda: jack.connections("north:in_1") == ["shoal-microphone:60_bpm"], keeper.log)
 
 
+DUMMY = "[card]\nid = dummy\nperiod = 1024\n"
+
+
+def keep_dummy(place):
+    """A keeper and a playing node."""
+    flags = write_tone(place.folder, DUMMY)
+    keeper = place.spawn(NODE, *flags, "--run-jack")
+    node = Node(place, *flags, "--set", "fade=1")
+    node.wait_for_tone(440, -23)
+    return keeper, node
+
+
+def test_the_node_fades_out_before_the_keeper_stops_jack(no_jack):
+    keeper, node = keep_dummy(no_jack)
+    keeper.stop()
+    node.process.wait_for_log("JACK has gone")
+    assert node.meters()[-1].output_db < -80
+    no_jack.spawn(NODE, "--config", "node.ini", "--run-jack")
+    node.wait_for_tone(440, -23)
+
+
+def test_the_keeper_replaces_a_jackd_that_no_new_client_can_join(no_jack):
+    keeper, node = keep_dummy(no_jack)
+    no_jack.run("sh", "-c", "rm -r /dev/shm/*")
+    keeper.wait_for_log("no new client can join")
+    node.process.wait_for_log(RUNNING, 2)
+    Node(no_jack, name="south").wait_for()
+
+
+def test_a_jackd_with_no_playback_port_is_refused_and_the_doctor_gives_its_reason(no_jack):
+    cards = Cards(no_jack, "jackd", "echo 'ALSA: Cannot open PCM device for playback' >&2\n"
+                  f"exec {shutil.which('jackd')} --no-realtime -d dummy -P 0 -p 1024")
+    cards.plug(0, "CODEC", "pc")
+    keeper = no_jack.spawn(NODE, "--run-jack", env=cards.environment)
+    keeper.wait_for_log("restarting jackd: it has no playback port", 2)
+    report = no_jack.run(NODE, "--no-discovery", "--doctor", status=1).stdout
+    assert re.search(r"FAULT +card .*CODEC.*Cannot open PCM device for playback", report)
+    assert "systemctl start" not in report
+
+
+def test_a_node_is_not_playing_while_jack_has_no_playback_port(no_jack):
+    no_jack.spawn("jackd", "--no-realtime", "--sync", "-d", "dummy", "-P", 0, "-p", 1024)
+    node = Node(no_jack)
+    node.process.wait_for_log(RUNNING)
+    wait_until(lambda: node.process.output().count("no-audio") > 10, node.process.output)
+    assert not node.meters()
+
+
+def test_a_dropout_of_the_bridge_becomes_an_event_of_the_node(jack):
+    # Like zita-a2j, sed holds back what it prints unless its output is line-buffered.
+    cards = Cards(jack, "zita-a2j", "(echo 'Detected excessive timing errors, waiting 10 seconds.'\n"
+                  "while kill -0 $$; do sleep 0.2; done) | sed -n p")
+    cards.plug(1, "Mic", "c")
+    (jack.folder / "node.ini").write_text("[card]\nmicrophone = Mic\n")
+    node = Node(jack, "--config", "node.ini")
+    node.wait_for()
+    jack.spawn(NODE, "--config", "node.ini", "--run-bridge", env=cards.environment)
+    node.process.wait_for_log("the microphone is silent for 10 s")
+
+
 def test_the_bridge_ends_at_once_when_it_is_not_needed(no_jack):
     assert "no bridge is needed" in no_jack.run(NODE, "--run-bridge").stderr
 
@@ -165,20 +226,20 @@ def test_the_doctor_passes_a_machine_that_can_play(jack):
     assert [verdicts(report)[subject] for subject in ("card", "JACK", "key")] == ["ok"] * 3
 
 
+def test_the_doctor_names_a_missing_bridge_and_warns_of_the_pis_own_socket(jack):
+    cards = Cards(jack, "zita-a2j", "")
+    cards.plug(0, "Headphones", "p")
+    cards.plug(1, "Mic", "c")
+    (jack.folder / "node.ini").write_text("[card]\nmicrophone = Mic\n")
+    doctor = NODE, "--config", "node.ini", "--no-discovery", "--doctor"
+    assert "apt install zita-ajbridge" in jack.run("env", "PATH=/none", *doctor, status=1).stdout
+    assert re.search(r"warning +card .*distorts", jack.run(*doctor, env=cards.environment).stdout)
+
+
 @pytest.mark.slow
 def test_the_doctor_tells_a_frozen_server_from_a_missing_one(jack):
     jack.freeze()
     assert "frozen" in jack.run(NODE, "--no-discovery", "--doctor", status=1).stdout
-
-
-def test_a_config_on_the_boot_partition_is_found(no_jack):
-    boot = no_jack.folder / "boot"
-    (boot / "firmware").mkdir(parents=True)
-    no_jack.run("mount", "--bind", boot, "/boot")
-    (boot / "shoal.ini").write_text("name = older\n")
-    assert "Node: older" in no_jack.run(NODE, "--system-config", "--check").stdout
-    (boot / "firmware/shoal.ini").write_bytes("name = newer\r\n".encode("utf-16"))
-    assert "Node: newer" in no_jack.run(NODE, "--system-config", "--check").stdout
 
 
 def test_cloned_cards_in_different_boards_get_their_own_ids_and_names(no_jack):
@@ -199,7 +260,7 @@ def test_cloned_cards_in_different_boards_get_their_own_ids_and_names(no_jack):
 
 @pytest.mark.slow
 def test_the_keeper_replaces_a_jackd_that_a_frozen_node_has_made_deaf(no_jack):
-    (no_jack.folder / "node.ini").write_text("[card]\nid = dummy\nperiod = 1024\n")
+    (no_jack.folder / "node.ini").write_text(DUMMY)
     keeper = no_jack.spawn(NODE, "--config", "node.ini", "--run-jack")
     frozen = Node(no_jack)
     frozen.wait_for()

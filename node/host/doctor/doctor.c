@@ -1,9 +1,8 @@
-#include "node/host/system/doctor.h"
+#include "node/host/doctor/doctor.h"
 
 #include <glob.h>
 #include <sched.h>
 #include <stdarg.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,26 +10,14 @@
 
 #include "common/clock.h"
 #include "common/net/discovery.h"
-#include "node/host/audio/connection.h"
-#include "node/host/config/config.h"
+#include "node/host/doctor/checks.h"
 #include "node/host/system/machine.h"
 #include "node/host/telemetry/sensors.h"
 
-static const double JACK_PATIENCE_S = 5, AVAHI_PATIENCE_S = 1, GLANCE_S = 0.02;
+static const double AVAHI_PATIENCE_S = 1, GLANCE_S = 0.02;
 static const double HOT_C = 80;
 
-typedef enum { FINE, WARNING, FAULT } Verdict;
-
-typedef struct {
-    FILE *out;
-    const NodeConfig *config;
-    const char *subject; /* of the check under way */
-    size_t faults;
-} Doctor;
-
-/* `fix` is NULL when all is fine. */
-SHOAL_PRINTF(4, 5)
-static void say(Doctor *doctor, Verdict verdict, const char *fix, const char *format, ...)
+void doctor_say(Doctor *doctor, Verdict verdict, const char *fix, const char *format, ...)
 {
     static const char *const WORDS[] = {"ok", "warning", "FAULT"};
     doctor->faults += verdict == FAULT;
@@ -44,58 +31,6 @@ static void say(Doctor *doctor, Verdict verdict, const char *fix, const char *fo
         fprintf(doctor->out, "%18sFix: %s\n", "", fix);
     }
     fflush(doctor->out);
-}
-
-static void check_card(Doctor *doctor)
-{
-    const CardConfig *config = &doctor->config->card;
-    if (card_is_dummy(config)) {
-        say(doctor, WARNING, "remove id = dummy from [card]", "none is used, so nothing is heard");
-        return;
-    }
-    Error error;
-    CardList cards = cards_list(CARDS_FOLDER);
-    const Card *card = cards_choose(&cards, config, &error);
-    if (!card || (config->microphone && !cards_choose_microphone(&cards, config, &error))) {
-        say(doctor, FAULT, "plug the card in, or name one that is present in [card]", "%s",
-            error.message);
-        return;
-    }
-    error_set(&error, "using %s", card->id);
-    cards_append_present(&cards, &error);
-    say(doctor, FINE, NULL, "%s", error.message);
-}
-
-SHOAL_REALTIME static void note_cycle(void *called, const Cycle *cycle)
-{
-    (void)cycle;
-    *(atomic_bool *)called = true;
-}
-
-static void check_jack(Doctor *doctor)
-{
-    /* Static, since a connection to a frozen server outlives this function. */
-    static const Wiring WIRING = {.name = "shoal-doctor", .probe = true};
-    static atomic_bool called;
-    Connection *connection = connection_new(&WIRING, note_cycle, &called);
-    ConnectionStatus jack = {0};
-    double deadline_s = clock_monotonic_s() + JACK_PATIENCE_S;
-    while (!jack.refused && !(jack.stream.id && called) && clock_monotonic_s() < deadline_s) {
-        clock_sleep(GLANCE_S);
-        jack = connection_status(connection);
-    }
-    if (jack.refused) {
-        say(doctor, FAULT,
-            "systemctl start shoal-jack, and ask as its user: sudo -u shoal shoal-node "
-            "--system-config --doctor",
-            "no server is running for this user");
-    } else if (!called) {
-        say(doctor, FAULT, "systemctl restart shoal-jack", "the server is frozen");
-    } else {
-        say(doctor, FINE, NULL, "running at %u Hz, %u samples a period", jack.stream.rate_hz,
-            jack.period);
-    }
-    connection_close(connection, called || jack.refused ? JACK_PATIENCE_S : 0);
 }
 
 static glob_t find_paths(const char *pattern)
@@ -176,27 +111,31 @@ static void check_limits(Doctor *doctor)
     bool locked = node ? status_figure(node, "VmLck:") >= status_figure(node, "VmRSS:")
                        : machine_can_lock_memory();
     bool fine = realtime && locked;
-    say(doctor, fine ? FINE : WARNING,
-        fine ? NULL
-             : "run it as shoal-node.service, which grants both; or dpkg-reconfigure -p high "
-               "jackd2, join the group audio and log in again",
-        "for %s, real-time priority is %s and locked memory is %s",
-        node ? "the running node" : "this shell", realtime ? "granted" : "missing",
-        locked ? "granted" : "missing");
+    doctor_say(doctor, fine ? FINE : WARNING,
+               fine
+                   ? NULL
+                   : "run it as shoal-node.service, which grants both; or dpkg-reconfigure -p high "
+                     "jackd2, join the group audio and log in again",
+               "for %s, real-time priority is %s and locked memory is %s",
+               node ? "the running node" : "this shell", realtime ? "granted" : "missing",
+               locked ? "granted" : "missing");
 }
 
+/* Raspberry Pi OS overrides the kernel's default: with a udev rule numbered 60 on Debian 13, and
+ * with the service raspi-config on 12. */
 static void check_governor(Doctor *doctor)
 {
     char governor[32];
     if (!machine_read_line(governor, sizeof governor,
                            "/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor")) {
-        say(doctor, FINE, NULL, "this machine does not offer one");
+        doctor_say(doctor, FINE, NULL, "this machine does not offer one");
     } else if (strcmp(governor, "performance") == 0) {
-        say(doctor, FINE, NULL, "%s", governor);
+        doctor_say(doctor, FINE, NULL, "%s", governor);
     } else {
-        say(doctor, WARNING,
-            "add cpufreq.default_governor=performance to /boot/firmware/cmdline.txt, and "
-            "systemctl disable raspi-config, which sets it back",
+        doctor_say(
+            doctor, WARNING,
+            "echo 'SUBSYSTEM==\"cpu\", ATTR{cpufreq/scaling_governor}=\"performance\"' | sudo tee "
+            "/etc/udev/rules.d/99-governor.rules; sudo systemctl mask raspi-config; sudo reboot",
             "%s changes the processor's speed, which can cause xruns", governor);
     }
 }
@@ -204,7 +143,7 @@ static void check_governor(Doctor *doctor)
 static void check_avahi(Doctor *doctor)
 {
     if (!doctor->config->network.discovery) {
-        say(doctor, FINE, NULL, "not used");
+        doctor_say(doctor, FINE, NULL, "not used");
         return;
     }
     Discovery *discovery = discovery_new(&(Service){.id = 1}, SERVICE_NONE, SERVICE_NONE);
@@ -213,10 +152,10 @@ static void check_avahi(Doctor *doctor)
         clock_sleep(GLANCE_S);
     }
     if (discovery_running(discovery)) {
-        say(doctor, FINE, NULL, "running");
+        doctor_say(doctor, FINE, NULL, "running");
     } else {
-        say(doctor, WARNING, "apt install avahi-daemon, or set monitor in [network]",
-            "not running, so coordinators and peers are not found");
+        doctor_say(doctor, WARNING, "apt install avahi-daemon, or set monitor in [network]",
+                   "not running, so coordinators and peers are not found");
     }
     discovery_free(discovery);
 }
@@ -228,14 +167,14 @@ static void check_clock(Doctor *doctor)
     struct tm local;
     strftime(shown, sizeof shown, "%F %R %Z", localtime_r(&now, &local));
     if (machine_knows_time()) {
-        say(doctor, FINE, NULL, "%s", shown);
+        doctor_say(doctor, FINE, NULL, "%s", shown);
     } else if (!config_needs_time(doctor->config)) {
-        say(doctor, FINE, NULL, "%s; it has not been set, and nothing needs it", shown);
+        doctor_say(doctor, FINE, NULL, "%s; it has not been set, and nothing needs it", shown);
     } else {
-        say(doctor, WARNING,
-            "timedatectl set-ntp true with a network, or fit a battery clock, or set "
-            "unknown_time in [hours]",
-            "%s; it has not been set, and the hours or the score need it", shown);
+        doctor_say(doctor, WARNING,
+                   "timedatectl set-ntp true with a network, or fit a battery clock, or set "
+                   "unknown_time in [hours]",
+                   "%s; it has not been set, and the hours or the score need it", shown);
     }
 }
 
@@ -243,14 +182,14 @@ static void check_power(Doctor *doctor)
 {
     Sensors sensors = sensors_read("");
     if (sensors.undervoltage > 0) {
-        say(doctor, FAULT, "use the Pi's own supply, a shorter cable, or a powered USB hub",
-            "the voltage is too low");
+        doctor_say(doctor, FAULT, "use the Pi's own supply, a shorter cable, or a powered USB hub",
+                   "the voltage is too low");
     } else if (sensors.temperature_c >= HOT_C) {
-        say(doctor, WARNING, "give it air or a heat sink", "the processor is at %.0f °C",
-            sensors.temperature_c);
+        doctor_say(doctor, WARNING, "give it air or a heat sink", "the processor is at %.0f °C",
+                   sensors.temperature_c);
     } else {
-        say(doctor, FINE, NULL,
-            isnan(sensors.undervoltage) ? "this machine has no voltage sensor" : "good");
+        doctor_say(doctor, FINE, NULL,
+                   isnan(sensors.undervoltage) ? "this machine has no voltage sensor" : "good");
     }
 }
 
@@ -259,12 +198,13 @@ static void check_key(Doctor *doctor)
     const char *path = doctor->config->network.key_file;
     struct stat status;
     if (!path) {
-        say(doctor, WARNING, "shoal-node --make-key FILE, then set key_file in [network]",
-            "none, so the network is trusted");
+        doctor_say(doctor, WARNING, "shoal-node --make-key FILE, then set key_file in [network]",
+                   "none, so the network is trusted");
     } else if (stat(path, &status) == 0 && (status.st_mode & S_IROTH)) {
-        say(doctor, WARNING, "chown shoal FILE; chmod 600 FILE", "every user can read %s", path);
+        doctor_say(doctor, WARNING, "chown shoal FILE; chmod 600 FILE", "every user can read %s",
+                   path);
     } else {
-        say(doctor, FINE, NULL, "%s", path);
+        doctor_say(doctor, FINE, NULL, "%s", path);
     }
 }
 
@@ -272,14 +212,18 @@ static void check_key(Doctor *doctor)
 static NodeConfig *check_config(Doctor *doctor, const Options *options)
 {
     Error error;
-    NodeConfig *config = config_load(options, 0, &error);
+    NodeConfig *config = config_try(options, &error);
     if (!config) {
-        say(doctor, FAULT, "correct that, and try it with --check", "%s", error.message);
-        return config_load(&(Options){0}, 0, &error);
+        doctor_say(doctor, FAULT, "correct that, and try it with --check", "%s", error.message);
+        return config_try(&(Options){0}, &error);
     }
-    const char *path = options_config_path(options);
-    say(doctor, FINE, NULL, "%s: %s plays %s", path ? path : "no file", config->name,
-        config_piece(config));
+    ConfigFile file = options_config_file(options);
+    doctor_say(doctor, FINE, NULL, "%s: %s plays %s", *file.path ? file.path : "no file",
+               config->name, config_piece(config));
+    for (size_t i = 0; i < config->warning_count; i++) {
+        doctor_say(doctor, WARNING, "correct that, and try it with --check", "%s",
+                   config->warnings[i]);
+    }
     return config;
 }
 
@@ -289,9 +233,9 @@ int doctor_run(const Options *options, FILE *out)
         const char *subject;
         void (*run)(Doctor *);
     } CHECKS[] = {
-        {"card", check_card},         {"JACK", check_jack},   {"limits", check_limits},
-        {"governor", check_governor}, {"Avahi", check_avahi}, {"clock", check_clock},
-        {"power", check_power},       {"key", check_key},
+        {"card", doctor_check_card}, {"mixer", doctor_check_mixer}, {"JACK", doctor_check_jack},
+        {"limits", check_limits},    {"governor", check_governor},  {"Avahi", check_avahi},
+        {"clock", check_clock},      {"power", check_power},        {"key", check_key},
     };
     Doctor doctor = {.out = out, .subject = "config"};
     NodeConfig *config = check_config(&doctor, options);

@@ -1,6 +1,7 @@
-#include "node/host/system/child.h"
+#include "node/host/keeper/child.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -55,50 +56,72 @@ static char **environment_without_systemd(void)
 }
 
 /* Other threads may have held locks at the fork, so this does nothing that could take one. */
-static _Noreturn void become(const CommandLine *command, char **environment)
+static _Noreturn void become(char *const *words, char **environment, int output)
 {
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    execvpe(command->words[0], command->words, environment);
+    dup2(output, STDOUT_FILENO);
+    dup2(output, STDERR_FILENO);
+    execvpe(words[0], words, environment);
     _Exit(EXIT_NOT_FOUND);
 }
 
-pid_t child_start(CommandLine *command)
+Child child_start(CommandLine command)
 {
-    log_command(command);
+    log_command(&command);
+    /* Into a pipe, a program would otherwise print nothing until it had a few kilobytes to say. */
+    char *words[2 + COUNT_OF(command.words)] = {"stdbuf", "--output=L"};
+    memcpy(words + 2, command.words, sizeof command.words);
     char **environment = environment_without_systemd();
-    pid_t child = fork();
-    if (child == 0) {
-        become(command, environment);
-    } else if (child < 0) {
-        log_error("cannot start %s: %s", command->words[0], strerror(errno));
+
+    int ends[2] = {-1, -1};
+    Child child = {.pid = pipe2(ends, O_CLOEXEC | O_NONBLOCK) == 0 ? fork() : -1};
+    if (child.pid == 0) {
+        become(words, environment, ends[1]);
+    } else if (child.pid < 0) {
+        log_error("cannot start %s: %s", command.words[0], strerror(errno));
     }
+    child.output = ends[0];
+    close(ends[1]);
     free(environment);
-    while (command->count > 0) {
-        free(command->words[--command->count]);
+    while (command.count > 0) {
+        free(command.words[--command.count]);
     }
     return child;
 }
 
-bool child_is_running(pid_t *child)
+bool child_is_running(Child *child)
 {
     int status = 0;
-    if (*child > 0 && waitpid(*child, &status, WNOHANG) != 0) {
-        *child = -1;
-        if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_NOT_FOUND) {
-            log_error("it is not installed; jackd is in jackd2, and zita-a2j in zita-ajbridge");
-        }
+    if (child->pid > 0 && waitpid(child->pid, &status, WNOHANG) != 0) {
+        child->pid = -1;
+        child->not_found = WIFEXITED(status) && WEXITSTATUS(status) == EXIT_NOT_FOUND;
     }
-    return *child > 0;
+    return child->pid > 0;
 }
 
-void child_end(pid_t *child, double patience_s)
+const char *child_next_line(Child *child)
+{
+    for (char byte; read(child->output, &byte, 1) == 1;) {
+        if (byte != '\n' && child->length < sizeof child->line - 1) {
+            child->line[child->length++] = byte;
+        } else if (byte == '\n' && child->length > 0) {
+            child->line[child->length] = '\0';
+            child->length = 0;
+            return child->line;
+        }
+    }
+    return NULL;
+}
+
+void child_end(Child *child, double patience_s)
 {
     double deadline_s = clock_monotonic_s() + patience_s;
     for (int number = SIGTERM; child_is_running(child); clock_sleep(0.02)) {
-        kill(*child, clock_monotonic_s() < deadline_s ? number : SIGKILL);
+        kill(child->pid, clock_monotonic_s() < deadline_s ? number : SIGKILL);
         number = 0;
     }
+    close(child->output);
 }
