@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "common/doubt.h"
 #include "common/ini_file.h"
@@ -122,17 +121,17 @@ typedef struct {
     const char *path, *top_section;
 } FileContext;
 
-/* Headers that are spelt differently were probably meant to be two things. */
+/* Two [hours] are plainly one section, but two [node north] were probably meant to be two nodes. */
 static void warn_of_merging(const Settings *settings, const char *name, Source source)
 {
     const Section *same = find_section(settings, name);
-    bool has_own_name = strpbrk(name, " -_") != NULL;
-    if (same && same->source.line > 0 &&
-        (has_own_name ? strcmp(same->name, name) : strcasecmp(same->name, name)) != 0) {
+    if (same && same->source.line > 0 && strpbrk(name, " \t:.")) {
         warn_at(source,
-                "[%s] is read as more of [%s] on line %d, since names ignore letter case and take "
-                "-, _ and a space alike; rename one of them if they are two",
-                name, same->name, same->source.line);
+                "[%s] is read as more of [%s] on line %d%s; rename one of them if they are two",
+                name, same->name, same->source.line,
+                strcmp(name, same->name) == 0
+                    ? ""
+                    : ", since names ignore letter case and take -, _ and a space alike");
     }
 }
 

@@ -187,10 +187,38 @@ static void warn_of_degrees(const Score *score, const Layout *layout)
             "and \"y (m)\"");
 }
 
+/* False for "mic 1" and "mic-1". */
+static bool are_joined_alike(const char *a, const char *b)
+{
+    while ((a = strpbrk(a, "-_ ")) && (b = strpbrk(b, "-_ "))) {
+        if (*a++ != *b++) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void warn_of_merged_nodes(const Score *score)
+{
+    for (const TextItem *name = score->nodes; name < score->nodes + score->node_count; name++) {
+        for (const ScoreRow *row = score->rows; row < score->rows + score->row_count; row++) {
+            if (row->node && names_equal(row->node, name->text) &&
+                !are_joined_alike(row->node, name->text)) {
+                warn_at((Source){score->path, row->line},
+                        "\"%.60s\" is read as the node \"%.60s\" of line %d; rename one of them if "
+                        "they are two",
+                        row->node, name->text, name->source.line);
+                break;
+            }
+        }
+    }
+}
+
 void doubts_warn(const Score *score, const Layout *layout)
 {
     warn_of_times(score, layout);
     warn_of_degrees(score, layout);
+    warn_of_merged_nodes(score);
 }
 
 static size_t count_rows(const Score *score, const char *node)

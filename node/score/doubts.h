@@ -3,5 +3,6 @@
 
 #include "node/score/layout.h"
 
-/* Of times that a spreadsheet has changed or that are in another notation, and of degrees. */
+/* Of times that a spreadsheet has changed or that are in another notation, of degrees, and of two
+ * spellings that make one node. */
 void doubts_warn(const Score *score, const Layout *layout);

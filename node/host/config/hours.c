@@ -45,18 +45,18 @@ static const Param PARAMS[] = {
 };
 const ParamTable HOURS_PARAMS = PARAM_TABLE(HoursKeys, PARAMS);
 
-/* "10-6pm" and "10am-6": the end that has no am or pm takes the one that gives the shorter span. */
-static void share_half(TimeOfDay *start, TimeOfDay *end)
+/* "10-6pm" and "10am-6": the end that has no am or pm takes the one that gives the shorter span.
+ * False for "10-6am", which may start in the morning or at night. */
+static bool share_half(TimeOfDay *start, TimeOfDay *end)
 {
     TimeOfDay *plain = start->has_half ? end : start;
+    int length = (end->minutes - start->minutes + MINUTES_IN_DAY) % MINUTES_IN_DAY;
     if (start->has_half == end->has_half || plain->is_padded || plain->minutes < 60 ||
-        plain->minutes >= NOON + 60) {
-        return;
+        plain->minutes >= NOON + 60 || (length > 0 && length <= NOON)) {
+        return true;
     }
-    if ((end->minutes - start->minutes + MINUTES_IN_DAY) % MINUTES_IN_DAY > NOON ||
-        end->minutes == start->minutes) {
-        plain->minutes = (plain->minutes + NOON) % MINUTES_IN_DAY;
-    }
+    plain->minutes = (plain->minutes + NOON) % MINUTES_IN_DAY;
+    return plain == end || end->minutes >= NOON;
 }
 
 /* Of a span that would be an ordinary day on a 12-hour clock. */
@@ -73,7 +73,7 @@ static void warn_of_afternoon(TextItem item, TimeOfDay start, TimeOfDay end)
     int meant = starts_by_night ? from + NOON : from;
     warn_at(item.source,
             "'%s' is read as %02d:%02d until %02d:%02d %s; for the afternoon write "
-            "%02d:%02d-%02d:%02d, and for the night end it with 'am'",
+            "%02d:%02d-%02d:%02d, and for the night give both ends an am or pm",
             item.text, from / 60, from % 60, to / 60, to % 60,
             runs_overnight ? "the next day" : "in the morning", meant / 60, meant % 60,
             to / 60 + 12, to % 60);
@@ -86,27 +86,23 @@ static bool take_span(const char **text, TextItem item, Span *span, Error *error
                    take_time_of_day(text, &end) && start.seconds + end.seconds == 0 &&
                    (!**text || take_word(text, "&") || take_word(text, "and") ||
                     take_word(text, ";") || take_word(text, "/"));
-    if (is_span) {
-        share_half(&start, &end);
-    }
+    bool is_clear = !is_span || share_half(&start, &end);
     if (!is_span || start.minutes == end.minutes || start.minutes == MINUTES_IN_DAY) {
         return error_at(error, item.source,
                         "'%s' is not a span of time; give one such as 10:00-18:00 on a 24-hour "
                         "clock, or 10am-6pm, or open, or closed",
                         item.text);
     }
-    *span = (Span){start.minutes, end.minutes};
-    if (span->end < span->start) {
-        /* "9-5" is office hours to some and a night to others. */
-        bool is_plain = !(start.has_minutes || end.has_minutes || start.has_half || end.has_half);
-        if (is_plain && span->start <= NOON) {
-            return error_at(error, item.source,
-                            "'%s' can be read in two ways; give it on a 24-hour clock, such as "
-                            "09:00-17:00, or with am and pm",
-                            item.text);
-        }
-        span->end += MINUTES_IN_DAY;
+    /* "9-5" is office hours to some and a night to others. */
+    bool is_plain = !(start.has_minutes || end.has_minutes || start.has_half || end.has_half);
+    bool overnight = end.minutes < start.minutes;
+    if (!is_clear || (overnight && is_plain && start.minutes <= NOON)) {
+        return error_at(error, item.source,
+                        "'%s' can be read in two ways; give it on a 24-hour clock, such as "
+                        "09:00-17:00, or give both ends an am or pm",
+                        item.text);
     }
+    *span = (Span){start.minutes, end.minutes + (overnight ? MINUTES_IN_DAY : 0)};
     warn_of_afternoon(item, start, end);
     return true;
 }
