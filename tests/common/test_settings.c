@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "common/ini_file.h"
 #include "common/settings.h"
 #include "tests/support/check.h"
 
@@ -69,8 +70,10 @@ TEST(every_kind_of_value_is_read)
 TEST(a_point_reads_the_same_with_decimal_commas)
 {
     static const char *const FORMS_OF_ONE_POINT[] = {
-        "position = 1.5,2.5",  "position = 1,5; 2,5",      "position = 1,5 2,5",
-        "position = 1,5, 2,5", "position = 1.5 m x 2.5 m", "position = 1.5 × 2.5",
+        "position = 1.5,2.5",    "position = 1,5; 2,5",           "position = 1,5 2,5",
+        "position = 1,5, 2,5",   "position = 1.5 m x 2.5 m",      "position = 1.5 × 2.5",
+        "position = (1.5, 2.5)", "position = 150 cm, 2.5 metres", "position = 150 by 250 cm",
+        "position = 1.5m,2.5m",
     };
     for (size_t i = 0; i < COUNT_OF(FORMS_OF_ONE_POINT); i++) {
         assert_true(load(FORMS_OF_ONE_POINT[i], NULL));
@@ -78,6 +81,35 @@ TEST(a_point_reads_the_same_with_decimal_commas)
         assert_near(values.position.y, 2.5, 0);
     }
     assert_refused("position = 1,5,2,5", "found 4 numbers");
+}
+
+TEST(feet_after_the_last_number_are_the_unit_of_all)
+{
+    assert_true(load("position = 40 x 10 ft", NULL));
+    assert_near(values.position.x, 12.192, 1e-12);
+    assert_true(load("position = 5 ft 6 in, 10'", NULL));
+    assert_near(values.position.x, 1.6764, 1e-12);
+    assert_near(values.position.y, 3.048, 1e-12);
+    assert_true(isnan(values.position.z));
+    assert_refused("position = 1200, 800", "write 1200 cm");
+}
+
+static bool note_key(void *context, const char *section, const char *key,
+                     __attribute__((unused)) const char *value, __attribute__((unused)) int line,
+                     __attribute__((unused)) Error *unused)
+{
+    if (key && strcmp(section, "node") == 0) {
+        error_append(context, "%s ", key);
+    }
+    return true;
+}
+
+TEST(skimming_passes_over_bad_lines_and_what_is_under_a_bad_header)
+{
+    Error keys = {""};
+    ini_file_skim(scratch_text("a.ini", "[node]\na = 1\nwrong\nb = 2\n[card\nc = 3\n[node]\nd = 4"),
+                  note_key, &keys);
+    assert_string_equal(keys.message, "a b d ");
 }
 
 TEST(a_flag_overrides_the_file_and_replaces_its_list)
@@ -119,6 +151,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_of_value_is_read),
         cmocka_unit_test(a_point_reads_the_same_with_decimal_commas),
+        cmocka_unit_test(feet_after_the_last_number_are_the_unit_of_all),
+        cmocka_unit_test(skimming_passes_over_bad_lines_and_what_is_under_a_bad_header),
         cmocka_unit_test(a_flag_overrides_the_file_and_replaces_its_list),
         cmocka_unit_test(errors_give_the_place_and_what_is_accepted),
         cmocka_unit_test(a_long_line_is_read_whole_or_refused),

@@ -1,7 +1,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/doubt.h"
 #include "common/text.h"
+#include "common/units.h"
 #include "tests/support/check.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1
@@ -52,9 +54,13 @@ TEST(numbers_read_as_people_type_them)
         const char *text, *unit;
         double value;
     } CASES[] = {
-        {"-6", "dB", -6},      {" -6 dB ", "dB", -6},  {"−6,5DB", "dB", -6.5},
-        {"+3 dBFS", "dB", 3},  {"0,001", NULL, 0.001}, {"1.5 kHz", "Hz", 1500},
-        {"250 ms", "s", 0.25}, {"26 h", "s", 93600},   {"1e-4", NULL, 0.0001},
+        {"-6", "dB", -6},        {" -6 dB ", "dB", -6},         {"−6,5DB", "dB", -6.5},
+        {"+3 dBFS", "dB", 3},    {"0,001", NULL, 0.001},        {"1.5 kHz", "Hz", 1500},
+        {"250 ms", "s", 0.25},   {"26 h", "s", 93600},          {"1e-4", NULL, 0.0001},
+        {"5 Minutes", "s", 300}, {"1h30m", "s", 5400},          {"-1 min 1,5 s", "s", -61.5},
+        {"2 secs", "ms", 2000},  {"26 feet", "m", 7.9248},      {"5' 6\"", "m", 1.6764},
+        {"350cm", "m", 3.5},     {"48 000 hertz", "Hz", 48000}, {"90°", "degrees", 90},
+        {"2 percent", "%", 2},   {"96 kbps", "kbit/s", 96},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Error error;
@@ -83,6 +89,58 @@ TEST(names_ignore_case_and_count_a_swap_as_one_slip)
     assert_int_equal(names_distance("kitten", "sitting"), 3);
 }
 
+TEST(a_compound_needs_a_smaller_unit_for_each_part)
+{
+    static const char *const CASES[] = {"1 h 30", "30 s 1 min", "1 s 1 s", "1 min -30 s",
+                                        "1 min 2 m"};
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        assert_false(text_to_number(CASES[i], "s", &(double){0}, &(Error){""}));
+    }
+}
+
+TEST(a_list_with_commas_inside_its_numbers_is_doubtful)
+{
+    Error doubt;
+    assert_true(list_is_doubtful("0,1, 0,5", &doubt));
+    assert_contains(doubt.message, "write 0.1");
+    assert_true(list_is_doubtful("400,6,000", &doubt));
+    assert_contains(doubt.message, "write 6000");
+    static const char *const PLAIN[] = {"0,1", "0, 1", "0,2,4,5", "0.5,1, 2", "0,2,4, 12,14,16"};
+    for (size_t i = 0; i < COUNT_OF(PLAIN); i++) {
+        assert_false(list_is_doubtful(PLAIN[i], &doubt));
+    }
+}
+
+TEST(a_bare_number_that_fits_another_unit_better_is_doubtful)
+{
+    static const struct {
+        Param param;
+        const char *doubtful, *other, *plain;
+    } CASES[] = {
+        {{"fade", 0, PARAM_NUMBER, "s", 2, .max = 600}, "500", "500 ms", "30"},
+        {{"attack", 0, PARAM_NUMBER, "ms", 20, .max = 1000}, "0.05", "0.05 s", "5"},
+        {{"cutoff", 0, PARAM_NUMBER, "Hz", 1000, .max = 20000}, "2.5", "2.5 kHz", "2.5 Hz"},
+        {{"pitch", 0, PARAM_NUMBER, "Hz", 440, .max = 20000}, "1.250", "1250 Hz", "1.25"},
+        {{"seconds", 0, PARAM_NUMBER, "s", 60, .max = 86400}, "1.30", "1 min 30 s", "1.3"},
+    };
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        Error doubt;
+        assert_true(param_is_doubtful(&CASES[i].param, CASES[i].doubtful, &doubt));
+        assert_contains(doubt.message, CASES[i].other);
+        assert_false(param_is_doubtful(&CASES[i].param, CASES[i].plain, &doubt));
+    }
+}
+
+TEST(names_are_alike_in_every_unicode_form_and_case)
+{
+    assert_true(names_equal("KÜCHE", "ku\u0308che"));
+    assert_true(names_equal("Straße–１", "STRASSE 1"));
+    assert_true(names_equal("ΟΔΟΣ", "οδος"));
+    assert_true(names_equal("stray \xff", "Stray \xff"));
+    assert_false(names_equal("küche", "kuche"));
+    assert_int_equal(names_distance("Зал", "зол"), 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -92,6 +150,10 @@ int main(void)
         cmocka_unit_test(numbers_read_as_people_type_them),
         cmocka_unit_test(what_is_not_plainly_one_number_is_refused),
         cmocka_unit_test(names_ignore_case_and_count_a_swap_as_one_slip),
+        cmocka_unit_test(a_compound_needs_a_smaller_unit_for_each_part),
+        cmocka_unit_test(a_list_with_commas_inside_its_numbers_is_doubtful),
+        cmocka_unit_test(a_bare_number_that_fits_another_unit_better_is_doubtful),
+        cmocka_unit_test(names_are_alike_in_every_unicode_form_and_case),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

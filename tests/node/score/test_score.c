@@ -159,6 +159,27 @@ TEST(a_mark_that_may_group_thousands_is_never_guessed)
     assert_near(value_at(0), 1.25, 0);
 }
 
+TEST(a_unit_in_a_heading_is_that_of_the_bare_numbers_under_it)
+{
+    must_load("Time (min),X [ft],Y in cm,Pitch (kHz),microphone distance / cm\n"
+              "0,10,50,1.5,30\n2,1 m,50,440 Hz,\n",
+              "north");
+    assert_near(track->length_s, 120, 0);
+    assert_near(track_position(track, 0).x, 3.048, 1e-12);
+    assert_near(track_position(track, 120).x, 1, 0);
+    assert_near(track_position(track, 0).y, 0.5, 1e-12);
+    assert_near(value_at(0), 1500, 0);
+    assert_near(value_at(120), 440, 0);
+    assert_near(lane_at(&track->microphone_distance, 0), 0.3, 1e-12);
+}
+
+TEST(a_usual_word_for_a_node_over_numbers_is_still_a_variable)
+{
+    must_load("time,speaker\n0,2\n", "north");
+    assert_string_equal(score->columns[0], "speaker");
+    assert_refused("time,node,dampnig\n0,north,high\n", "north has no parameter");
+}
+
 TEST(a_quote_typed_inside_a_cue_stays_there)
 {
     must_load("time,cue\n0,Say \"hello\" <b>\n", "north");
@@ -195,6 +216,8 @@ int main(void)
         cmocka_unit_test(an_unknown_node_is_named_with_its_line),
         cmocka_unit_test(a_mistake_is_named_with_its_line),
         cmocka_unit_test(a_mark_that_may_group_thousands_is_never_guessed),
+        cmocka_unit_test(a_unit_in_a_heading_is_that_of_the_bare_numbers_under_it),
+        cmocka_unit_test(a_usual_word_for_a_node_over_numbers_is_still_a_variable),
         cmocka_unit_test(a_quote_typed_inside_a_cue_stays_there),
         cmocka_unit_test(each_limit_is_stated_when_it_is_passed),
     };
