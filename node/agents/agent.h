@@ -57,6 +57,9 @@ struct AgentType {
     /* It is silent without feedback, and cannot raise its own gain to get some. */
     bool needs_feedback;
 
+    /* It turns the whole spectrum down when its input is loud, so loud noise stops its feedback. */
+    bool shuns_noise;
+
     /* Returns its state, or NULL with an error. `params` outlives the state and always holds the
      * current values, in range. */
     void *(*create)(const AgentType *type, const void *params, AgentFormat format, Error *error);

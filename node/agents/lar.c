@@ -20,7 +20,7 @@ typedef enum { FORM_FOLLOWER, FORM_PEAK } Form;
 
 typedef struct {
     int form;
-    double level, release;
+    double level, release, recovery;
     double gain_a, gain_b;
     bool listing;
 } LarParams;
@@ -34,12 +34,15 @@ static const Param PARAMS[] = {
      .help = "The highest peak that it plays, against the node's ceiling"},
     {PARAM_FIELD(LarParams, release), PARAM_NUMBER, "s", 30, 1, 600,
      .help = "The time in which the held peak falls by 60 dB"},
+    {PARAM_FIELD(LarParams, recovery), PARAM_NUMBER, "s", 1.5, 0.5, 600,
+     .help = "The same while the tone is dying, if that is shorter; 600 leaves it to `release`"},
     {PARAM_FIELD(LarParams, gain_a), PARAM_NUMBER, "dB", 0, -84, 24,
      .help = "Follower form: the gain of the sound"},
     {PARAM_FIELD(LarParams, gain_b), PARAM_NUMBER, "dB", 0, -84, 24,
      .help = "Follower form: the gain into the follower; more makes the tone quieter"},
     {PARAM_FIELD(LarParams, listing), PARAM_SWITCH, NULL, false, 0, 1, .fixed = true,
-     .help = "Compute exactly what the thesis lists; `level` and `release` then do nothing"},
+     .help = "Compute exactly what the thesis lists; `level`, `release` and `recovery` then do "
+             "nothing"},
 };
 
 static const Reading READINGS[] = {
@@ -55,7 +58,7 @@ typedef struct {
     MicrophoneBand sound_band, control_band;
     Follower follower;
     Lag sensitivity; /* 1 over the input peak at which the gain is 0 */
-    double peak, control;
+    double peak, recent_peak, control;
     double peak_out, follower_out;
 } Voice;
 
@@ -63,7 +66,7 @@ typedef struct {
     const LarParams *params;
     AgentFormat format;
     double sensitivity;
-    double peak_keep; /* per sample */
+    double peak_keep, dying_keep, recent_keep; /* per sample */
     Voice voices[AGENT_MAX_CHANNELS];
 } Lar;
 
@@ -71,10 +74,17 @@ typedef struct {
  * work, and with much more it would start to swing. */
 #define FOLLOWER_SCALE 0.01
 
+/* A tone is dying once the peak of its last moments is this share of the held one. */
+#define DYING_SHARE 0.7
+#define RECENT_S 0.1
+
 static double peak_form(const Lar *lar, Voice *voice, double in)
 {
     double magnitude = fabs(in) * voice->sensitivity.value;
-    double held = voice->peak * lar->peak_keep;
+    double recent = voice->recent_peak * lar->recent_keep;
+    voice->recent_peak = magnitude > recent ? magnitude : recent;
+    bool dying = voice->recent_peak < DYING_SHARE * voice->peak;
+    double held = voice->peak * (dying ? lar->dying_keep : lar->peak_keep);
     voice->peak = magnitude > held ? magnitude : held;
     if (!lar->params->listing && voice->peak > 1) {
         voice->peak = 1;
@@ -137,6 +147,9 @@ static void retune(void *state)
     double full_scale = 4 * lar->format.ceiling * db_to_gain(params->level);
     lar->sensitivity = params->listing ? 1 : 1 / full_scale;
     lar->peak_keep = params->listing ? 1 : db_to_gain(-60 / (params->release * rate_hz));
+    lar->dying_keep =
+        params->listing ? 1 : fmin(lar->peak_keep, db_to_gain(-60 / (params->recovery * rate_hz)));
+    lar->recent_keep = exp(-1 / (RECENT_S * rate_hz));
     for (size_t channel = 0; channel < lar->format.inputs; channel++) {
         smooth_gain_set(&lar->voices[channel].gain_a, params->gain_a, rate_hz);
         smooth_gain_set(&lar->voices[channel].gain_b, params->gain_b, rate_hz);
@@ -202,6 +215,7 @@ const AgentType LAR = {
     .outputs = 1,
     .loop_gain_db = 9,
     .needs_feedback = true,
+    .shuns_noise = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

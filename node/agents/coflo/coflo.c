@@ -229,6 +229,7 @@ const AgentType COFLO = {
     .outputs = 1,
     .loop_gain_db = 12,
     .needs_feedback = true,
+    .shuns_noise = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

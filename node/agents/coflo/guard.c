@@ -7,6 +7,7 @@
 #define CUTOFF_HZ 3000.0
 #define RELEASE_DB_PER_S 6.0
 #define TRIM_RANGE_DB 12.0
+#define DEEPEST_FALL_DB 5.0 /* in a noisy room the sound is never faint */
 #define TRIM_DB_PER_S 1.0
 #define RECENT_S 0.1
 
@@ -63,7 +64,9 @@ void guard_step(Guard *guard, double strength)
 {
     if (guard->overload > 1) {
         guard->direction = -1;
-    } else if (guard->recent_peak < FAINT * guard->ceiling) {
+        guard->caught_db = guard->trim_db;
+    } else if (guard->recent_peak < FAINT * guard->ceiling ||
+               guard->trim_db <= fmax(guard->caught_db - DEEPEST_FALL_DB, -TRIM_RANGE_DB)) {
         guard->direction = 1;
     }
     guard->recent_peak *= guard->recent_keep;

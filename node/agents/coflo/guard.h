@@ -17,8 +17,9 @@ typedef struct {
     double overload; /* the held peak over the level that is caught, at least 1 */
 
     double recent_peak, recent_keep;
-    int direction;  /* of the trim: -1, 0 or 1 */
-    double trim_db; /* for the caller to apply to the inputs */
+    int direction;    /* of the trim: -1, 0 or 1 */
+    double trim_db;   /* for the caller to apply to the inputs */
+    double caught_db; /* the trim when a peak was last caught */
 } Guard;
 
 SHOAL_REALTIME Guard guard_start(double ceiling, double rate_hz, double step_s);

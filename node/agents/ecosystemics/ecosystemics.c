@@ -179,6 +179,7 @@ const AgentType ECOSYSTEMICS = {
     .outputs = SPEAKERS,
     .loop_gain_db = 6,
     .needs_feedback = true,
+    .shuns_noise = true,
     .create = create,
     .destroy = destroy,
     .retune = retune,

@@ -330,6 +330,7 @@ const AgentType ROOM_ADAPTIVE = {
     .outputs = 1,
     .mono = true,
     .loop_gain_db = 6,
+    .shuns_noise = true,
     .create = create,
     .destroy = destroy,
     .reset = reset,
