@@ -7,14 +7,14 @@
 #include "node/dsp/denormals.h"
 #include "node/dsp/level.h"
 #include "node/dsp/random.h"
+#include "node/engine/fault_watch.h"
 #include "node/engine/meter.h"
 #include "node/engine/safety.h"
-#include "node/engine/trim.h"
+#include "node/engine/trim/trim.h"
 
 /* Blocks are cut at multiples of this, so that nothing depends on their size. */
 enum { STEP = SURVEY_TICK };
 
-static const double METER_S = 0.1, TONE_WINDOW_S = 0.085;
 static const float CLIPPED = 0.999F;
 
 /* An agent that gave a NaN rests this long, so one that always does cannot hog the processor. */
@@ -26,6 +26,9 @@ struct Engine {
     Trim *trim;
     Agent *agent;
     Safety *safety;
+    FaultWatch *fault_watch;
+    double assumed_loop_db; /* the last that was measured, or what a fixed gain implies */
+    bool audible;
 
     size_t rest_left; /* samples */
     bool input_was_finite;
@@ -36,7 +39,7 @@ struct Engine {
     Spectrum *output_spectrum;
 
     float heard[AGENT_MAX_CHANNELS][STEP];
-    float mean[STEP], gains[STEP], probe[STEP];
+    float mean[STEP], probe[STEP];
 };
 
 static void schedule_meters(Engine *engine)
@@ -63,7 +66,9 @@ Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Er
         .fixed_db = config->input_gain,
         .working_db = config->agent->loop_gain_db,
         .needs_feedback = config->agent->needs_feedback,
+        .shuns_noise = config->agent->shuns_noise,
         .ceiling_db = config->ceiling,
+        .inputs = format.inputs,
         .seed = random_bits(&seeds),
     };
 
@@ -75,7 +80,9 @@ Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Er
     engine->agent = agent;
     engine->safety =
         safety_new((SafetyConfig){config->ceiling, config->fade, format.outputs}, rate_hz);
-    engine->input_was_finite = true;
+    engine->fault_watch = fault_watch_new(format.inputs, config->ceiling, rate_hz);
+    engine->assumed_loop_db = fmax(0, trim.working_db - trim.fixed_db);
+    engine->audible = engine->input_was_finite = true;
     engine->output_spectrum = spectrum_new((size_t)(TONE_WINDOW_S * rate_hz));
     engine->status.input_db = engine->status.input_peak_db = (float)SILENCE_DB;
     engine->status.output_db = engine->status.output_peak_db = (float)SILENCE_DB;
@@ -89,6 +96,7 @@ void engine_free(Engine *engine)
         trim_free(engine->trim);
         agent_free(engine->agent);
         safety_free(engine->safety);
+        fault_watch_free(engine->fault_watch);
         spectrum_free(engine->output_spectrum);
         free(engine);
     }
@@ -113,18 +121,13 @@ static void listen(Engine *engine, const float *const *microphones, size_t offse
 }
 
 /* Returns whether there is a probe to play. */
-static bool trim_input(Engine *engine, const float *const *heard, size_t count)
+static bool trim_input(Engine *engine, float *const *heard, size_t count)
 {
     float output_gain =
         safety_fade_gain(engine->safety) * limiter_gain(safety_limiter(engine->safety));
-    block_mean(engine->mean, heard, engine->inputs, count);
-    bool probing =
-        trim_process(engine->trim, engine->mean, output_gain, engine->gains, engine->probe, count);
-    for (size_t channel = 0; channel < engine->inputs; channel++) {
-        for (size_t i = 0; i < count; i++) {
-            engine->heard[channel][i] *= engine->gains[i];
-        }
-    }
+    bool probing = trim_listen(engine->trim, heard, output_gain, engine->probe, count);
+    fault_watch_hear(engine->fault_watch, (const float *const *)heard, count);
+    trim_amplify(engine->trim, heard, count);
     return probing;
 }
 
@@ -166,6 +169,16 @@ static void fade_for_peers(float *samples, float from, float to, size_t count)
     }
 }
 
+static void look_for_faults(Engine *engine, const Bin *played)
+{
+    double loop_db = trim_loop(engine->trim).gain_db;
+    engine->assumed_loop_db = isnan(loop_db) ? engine->assumed_loop_db : loop_db;
+    FaultPeriod period = {!engine->audible, engine->assumed_loop_db, played};
+    if (fault_watch_judge(engine->fault_watch, period, &engine->status.faults)) {
+        trim_measure(engine->trim);
+    }
+}
+
 static void meter_output(Engine *engine, const float *const *out, size_t count)
 {
     for (size_t channel = 0; channel < engine->outputs; channel++) {
@@ -179,7 +192,11 @@ static void meter_output(Engine *engine, const float *const *out, size_t count)
     if (status->samples == engine->meter_due) {
         level_meter_take(&engine->input_meter, &status->input_db, &status->input_peak_db);
         level_meter_take(&engine->output_meter, &status->output_db, &status->output_peak_db);
-        status->tone_hz = main_tone_hz(engine->output_spectrum, engine->rate_hz);
+        const Bin *played = spectrum_take(engine->output_spectrum);
+        status->tone_hz =
+            main_tone(played, spectrum_size(engine->output_spectrum), engine->rate_hz).hz;
+        trim_note_tone(engine->trim, status->tone_hz > 0);
+        look_for_faults(engine, played);
         status->limiter_db =
             (float)gain_to_db(1 / limiter_take_lowest_gain(safety_limiter(engine->safety)));
         schedule_meters(engine);
@@ -188,8 +205,7 @@ static void meter_output(Engine *engine, const float *const *out, size_t count)
 
 static void process_step(Engine *engine, const EngineBlock *block, size_t offset, size_t count)
 {
-    const float *heard[AGENT_MAX_CHANNELS];
-    float *out[AGENT_MAX_CHANNELS];
+    float *heard[AGENT_MAX_CHANNELS], *out[AGENT_MAX_CHANNELS];
     for (size_t channel = 0; channel < AGENT_MAX_CHANNELS; channel++) {
         heard[channel] = engine->heard[channel];
         out[channel] = channel < engine->outputs ? block->speakers[channel] + offset : NULL;
@@ -197,8 +213,9 @@ static void process_step(Engine *engine, const EngineBlock *block, size_t offset
 
     listen(engine, block->microphones, offset, count);
     bool probing = trim_input(engine, heard, count);
-    run_agent(engine, heard, out, count);
+    run_agent(engine, (const float *const *)heard, out, count);
     trim_watch_agent(engine->trim, out[0], count);
+    fault_watch_hear_agent(engine->fault_watch, (const float *const *)out, engine->outputs, count);
 
     if (block->to_peers) {
         block_mean(block->to_peers + offset, (const float *const *)out, engine->outputs, count);
@@ -243,6 +260,7 @@ void engine_take_midi(Engine *engine, const uint8_t message[3])
 
 void engine_fade(Engine *engine, bool audible)
 {
+    engine->audible = audible;
     safety_fade(engine->safety, audible);
     trim_hold(engine->trim, !audible);
 }
@@ -250,6 +268,7 @@ void engine_fade(Engine *engine, bool audible)
 void engine_set_ceiling(Engine *engine, double ceiling_db)
 {
     safety_set_ceiling(engine->safety, ceiling_db);
+    trim_set_ceiling(engine->trim, ceiling_db);
 }
 
 void engine_inherit_level(Engine *engine, const Engine *previous)
@@ -261,8 +280,10 @@ EngineStatus engine_status(const Engine *engine)
 {
     EngineStatus status = engine->status;
     status.input_gain_db = (float)trim_gain_db(engine->trim);
-    status.loop_gain_db = (float)trim_loop_gain_db(engine->trim);
-    status.loop = trim_state(engine->trim);
+    Loop loop = trim_loop(engine->trim);
+    status.loop_gain_db = (float)loop.gain_db;
+    status.loop = loop.state;
+    status.faults.wired_microphones = loop.wired;
     status.faded_out = safety_faded_out(engine->safety);
     status.limited_samples = limiter_worked_samples(safety_limiter(engine->safety));
     return status;

@@ -33,10 +33,16 @@ def shared(name):
     return SHARED / name
 
 
+def tool(name):
+    """One of the shared measuring tools, as a module."""
+    spec = importlib.util.spec_from_file_location(name, shared(f"tools/{name}.py"))
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
 def tones(path):
     """The shared measure of tonal variety, for each channel of a recording."""
-    spec = importlib.util.spec_from_file_location("tones", shared("tools/tones.py"))
-    tool = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(tool)
-    rate, channels = tool.read(path)
-    return [tool.measure(channel, rate) for channel in channels.T]
+    measures = tool("tones")
+    rate, channels = measures.read(path)
+    return [measures.measure(channel, rate) for channel in channels.T]

@@ -163,6 +163,42 @@ static void measure_agent(const AgentType *type, Subject yardstick, const char *
     measure_in_node(type);
 }
 
+/* ---- The engine without its agent ---- */
+
+static void *create_nothing(const AgentType *type, const void *params, AgentFormat format,
+                            Error *error)
+{
+    (void)type, (void)params, (void)format, (void)error;
+    return allocate(1, 1);
+}
+
+/* The loop is closed and kept under 1, so that the trim has found it and tracks it. */
+static void pass_on(void *state, const float *const *in, float *const *out, size_t count)
+{
+    (void)state;
+    memcpy(out[0], in[0], count * sizeof(float));
+}
+
+static void measure_engine(Subject yardstick)
+{
+    const AgentType wire = {.mono = true,
+                            .loop_gain_db = -6,
+                            .create = create_nothing,
+                            .destroy = free,
+                            .process = pass_on};
+    EngineConfig config = {.agent = &wire};
+    params_init(ENGINE_PARAMS, &config);
+    Timing timings[2];
+    time_subjects(base_trial, (Subject[]){engine_subject(&config, SOUND_LOOPED), yardstick}, 2,
+                  timings);
+    print_speed("engine", timings[0], timings[1]);
+
+    /* With no loop to find, it calls. */
+    base_trial.warm_up_s = 0;
+    print_figure("engine", "node_worst_callback_percent",
+                 worst_percent(engine_subject(&config, SOUND_BUSY)));
+}
+
 static bool is_wanted(const char *row, char **rows)
 {
     for (char **wanted = rows; *wanted; wanted++) {
@@ -191,6 +227,9 @@ int main(int count, char **words)
         if (is_wanted(registry_agent(i)->name, rows)) {
             measure_agent(registry_agent(i), yardstick, words[2]);
         }
+    }
+    if (is_wanted("engine", rows)) {
+        measure_engine(yardstick);
     }
     return EXIT_SUCCESS;
 }

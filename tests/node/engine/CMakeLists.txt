@@ -1,1 +1,3 @@
-shoal_tests(shoal_engine)
+add_library(shoal_test_room STATIC room.c)
+target_link_libraries(shoal_test_room PUBLIC shoal_rehearsal shoal_test_support)
+shoal_tests(shoal_test_room)

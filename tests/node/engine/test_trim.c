@@ -1,97 +1,9 @@
-/* Squidback in a small room of random echoes, whose loop gain the tests turn like a knob. */
-#include <complex.h>
-#include <string.h>
-
-#include "node/agents/registry.h"
+/* Squidback in a small room, whose loop gain the tests turn like a knob. */
 #include "node/dsp/level.h"
-#include "node/dsp/random.h"
-#include "node/engine/engine.h"
+#include "tests/node/engine/room.h"
 #include "tests/support/check.h"
-#include "tests/support/realtime.h"
 
-enum { RATE = 48000, BLOCK = 128, ECHOES = 24, LONGEST_ECHO = 2400 };
-
-static const double UNPLUGGED = -INFINITY;
-
-static struct {
-    Engine *engine;
-    Random random;
-    size_t delays[ECHOES];
-    float gains[ECHOES];
-    float played[LONGEST_ECHO + BLOCK];
-    double neighbour, neighbour_hz[3], phases[3];
-    EngineConfig config;
-} room;
-
-static void build_room(uint64_t seed, double neighbour)
-{
-    engine_free(room.engine);
-    memset(&room, 0, sizeof room);
-    room.random = (Random){seed};
-    room.neighbour = neighbour;
-    for (size_t k = 0; k < ECHOES; k++) {
-        room.delays[k] = (size_t)random_between(&room.random, 2 * BLOCK, LONGEST_ECHO);
-        room.gains[k] = random_noise(&room.random);
-    }
-    double peak = 0;
-    for (int hz = 50; hz < 10000; hz += 2) {
-        double complex sum = 0;
-        for (size_t k = 0; k < ECHOES; k++) {
-            sum += room.gains[k] * cexp(2 * M_PI * I * hz * (double)room.delays[k] / RATE);
-        }
-        peak = fmax(peak, cabs(sum));
-    }
-    for (size_t k = 0; k < ECHOES; k++) {
-        room.gains[k] /= (float)peak;
-    }
-    room.config.agent = registry_agent(0);
-    params_init(ENGINE_PARAMS, &room.config);
-    Error error;
-    room.engine = engine_new(&room.config, RATE, seed, &error);
-}
-
-/* Noise at -70 dBFS, and three tones that move now and then. */
-static void add_other_sound(float *heard)
-{
-    for (size_t i = 0; i < BLOCK; i++) {
-        heard[i] += 3.16e-4F * random_noise(&room.random);
-    }
-    for (size_t tone = 0; room.neighbour > 0 && tone < 3; tone++) {
-        if (room.neighbour_hz[tone] == 0 || random_between(&room.random, 0, 1) < 0.002) {
-            room.neighbour_hz[tone] = 100 * exp2(random_between(&room.random, 0, 6));
-        }
-        for (size_t i = 0; i < BLOCK; i++) {
-            room.phases[tone] += 2 * M_PI * room.neighbour_hz[tone] / RATE;
-            heard[i] += (float)(room.neighbour * sin(room.phases[tone]));
-        }
-    }
-}
-
-/* Returns the speaker's level in dBFS. */
-static double play(double seconds, double loop_gain_db)
-{
-    float loop_gain = (float)db_to_gain(loop_gain_db);
-    size_t blocks = (size_t)(seconds * RATE / BLOCK);
-    double energy = 0;
-    realtime_begin();
-    for (size_t block = 0; block < blocks; block++) {
-        float heard[BLOCK] = {0};
-        float *now = memmove(room.played, room.played + BLOCK, LONGEST_ECHO * sizeof(float));
-        now += LONGEST_ECHO;
-        for (size_t k = 0; k < ECHOES; k++) {
-            const float *echo = now - room.delays[k];
-            float gain = loop_gain * room.gains[k];
-            for (size_t i = 0; i < BLOCK; i++) {
-                heard[i] += gain * echo[i];
-            }
-        }
-        add_other_sound(heard);
-        engine_process(room.engine, (EngineBlock){(const float *[]){heard}, &now, .count = BLOCK});
-        energy += block_energy(now, BLOCK);
-    }
-    assert_int_equal(realtime_end(), 0);
-    return power_to_db(energy / (double)(blocks * BLOCK));
-}
+static const double CEILING_DB = -6;
 
 static void assert_at_working_point(double loop_gain_db, double tolerance_db)
 {
@@ -103,9 +15,11 @@ static void assert_at_working_point(double loop_gain_db, double tolerance_db)
 TEST(any_loop_gain_comes_to_the_working_point_without_a_first_squeal)
 {
     for (int loop_db = -30; loop_db <= 10; loop_db += 10) {
-        build_room((uint64_t)loop_db + 100, 0);
-        assert_between(play(3, loop_db), -50, -38);
-        play(7, loop_db);
+        build_room((RoomPlan){.seed = (uint64_t)loop_db + 100});
+        play(2.7, loop_db);
+        assert_between(room.peak_db, -32, -30); /* the faint call */
+        assert_between(play(1.3, loop_db), -30, -9);
+        play(6, loop_db);
         assert_at_working_point(loop_db, 3);
         assert_between(play(5, loop_db), -25, -9);
     }
@@ -114,7 +28,8 @@ TEST(any_loop_gain_comes_to_the_working_point_without_a_first_squeal)
 TEST(it_finds_and_keeps_its_level_while_neighbours_play)
 {
     for (int loop_db = -30; loop_db <= 10; loop_db += 20) {
-        build_room((uint64_t)loop_db + 200, 0.05 * db_to_gain(loop_db));
+        build_room(
+            (RoomPlan){.seed = (uint64_t)loop_db + 200, .neighbour = 0.05 * db_to_gain(loop_db)});
         play(20, loop_db);
         for (int look = 0; look < 20; look++) {
             assert_at_working_point(loop_db, 4);
@@ -126,38 +41,36 @@ TEST(it_finds_and_keeps_its_level_while_neighbours_play)
 TEST(an_unplugged_speaker_stays_quiet_and_recovers)
 {
     for (int neighbours = 0; neighbours < 2; neighbours++) {
-        build_room(1, 0.05 * neighbours);
+        build_room((RoomPlan){.seed = 1, .neighbour = 0.05 * neighbours});
         play(15, 0);
         play(30, UNPLUGGED);
         assert_int_equal(engine_status(room.engine).loop, LOOP_BROKEN);
-        assert_between(play(30, UNPLUGGED), SILENCE_DB, -40);
+        play(30, UNPLUGGED);
+        assert_between(room.peak_db, SILENCE_DB, CEILING_DB - 12);
         assert_between(engine_status(room.engine).input_gain_db, SILENCE_DB, -12);
 
-        play(15, -10);
+        play(55, -10);
         assert_at_working_point(-10, 4);
         assert_between(play(5, -10), -25, -9);
     }
 }
 
-/* A frame that holds only the first few samples is faint, and must not count for more. */
 TEST(a_microphone_that_wakes_from_digital_silence_is_measured_at_once)
 {
     enum { FRAME = 8192 };
     static float silence[3 * FRAME], speaker[3 * FRAME];
-    for (size_t asleep = 2 * FRAME; asleep < 3 * FRAME; asleep += FRAME / 8) {
-        build_room(5, 0);
+    for (size_t asleep = 2 * FRAME; asleep < 3 * FRAME; asleep += FRAME / 4) {
+        build_room((RoomPlan){.seed = 5});
         engine_process(room.engine, (EngineBlock){(const float *[]){silence}, (float *[]){speaker},
                                                   .count = asleep});
-        play(1.5, 0);
-        assert_between(engine_status(room.engine).input_gain_db, -81, -79); /* it is measuring */
+        play(3.5, 0);
+        assert_at_working_point(0, 3);
     }
-    play(5, 0);
-    assert_at_working_point(0, 3);
 }
 
 TEST(neighbours_are_never_taken_for_its_own_speaker)
 {
-    build_room(2, 0.1);
+    build_room((RoomPlan){.seed = 2, .neighbour = 0.1});
     for (int second = 0; second < (slow_tests_wanted() ? 7200 : 60); second++) {
         play(1, UNPLUGGED);
         assert_int_not_equal(engine_status(room.engine).loop, LOOP_FOUND);
@@ -166,7 +79,7 @@ TEST(neighbours_are_never_taken_for_its_own_speaker)
 
 TEST(it_follows_an_amplifier_that_is_turned)
 {
-    build_room(3, 0);
+    build_room((RoomPlan){.seed = 3});
     play(15, 0);
     play(60, -8);
     assert_at_working_point(-8, 3);
@@ -176,7 +89,7 @@ TEST(it_follows_an_amplifier_that_is_turned)
 
 TEST(a_faded_out_node_keeps_its_level_and_can_hand_it_on)
 {
-    build_room(4, 0);
+    build_room((RoomPlan){.seed = 4});
     play(10, -20);
     engine_fade(room.engine, false);
     play(40, -20);
@@ -193,6 +106,89 @@ TEST(a_faded_out_node_keeps_its_level_and_can_hand_it_on)
     assert_at_working_point(-20, 3);
 }
 
+TEST(a_broken_loop_is_silent_but_for_soft_short_calls_that_grow_rarer)
+{
+    enum { TENTHS = 3000 };
+    static double peaks_db[TENTHS];
+    build_room((RoomPlan){.seed = 6, .neighbour = 0.05});
+    size_t silent = 0, start = 0, calls = 0, early_calls = 0;
+    for (size_t tenth = 0; tenth < TENTHS; tenth++) {
+        play(0.1, UNPLUGGED);
+        peaks_db[tenth] = room.peak_db;
+        assert_between(room.peak_db, SILENCE_DB, CEILING_DB - 12);
+        silent += room.peak_db < -90;
+        if (tenth == 600) {
+            assert_between((double)silent / 600, 0.8, 1);
+            early_calls = calls;
+        }
+        start = room.peak_db < -90 ? tenth + 1 : start;
+        if (tenth > 30 && room.peak_db > CEILING_DB - 14) {
+            assert_between((double)(tenth - start), 3, 19);
+            assert_between(peaks_db[start], SILENCE_DB, CEILING_DB - 24);
+            calls += tenth == start + 10;
+        }
+    }
+    assert_between((double)silent / TENTHS, 0.8, 1);
+    assert_between((double)(calls - early_calls) / 4, 1, (double)early_calls / 2);
+}
+
+TEST(a_mended_loop_sings_within_a_minute_and_without_a_burst)
+{
+    const char *const agents[] = {"squidback", "lar", "coflo", "room-adaptive"};
+    for (size_t i = 0; i < (slow_tests_wanted() ? 24 : COUNT_OF(agents)); i++) {
+        EquipmentConfig equipment = equipment_ideal();
+        equipment.speaker_sleep = -28;
+        build_room((RoomPlan){.seed = i, .agent = agents[i % 4], .equipment = &equipment});
+        play(70 + 3.7 * (double)i, UNPLUGGED);
+        double level_db = SILENCE_DB;
+        for (int second = 0; second < 60; second++) {
+            level_db = fmax(level_db, engine_status(room.engine).loop == LOOP_FOUND
+                                          ? play(1, 10)
+                                          : fmin(play(1, 10), -60));
+            if (level_db > -25) {
+                break;
+            }
+        }
+        assert_between(level_db, -25, CEILING_DB);
+        assert_int_equal(engine_status(room.engine).limited_samples, 0);
+    }
+}
+
+TEST(a_call_stays_under_a_ceiling_that_has_been_lowered)
+{
+    build_room((RoomPlan){.seed = 7});
+    play(3.5, UNPLUGGED);
+    engine_set_ceiling(room.engine, -30);
+    play(0.1, UNPLUGGED);
+    play(10, UNPLUGGED);
+    assert_between(room.peak_db, -44, -42);
+}
+
+/* The tracker is blind here, so this goes by calls alone. */
+TEST(a_loop_with_drifting_clocks_is_kept_and_its_loss_is_noticed)
+{
+    EquipmentConfig equipment = equipment_ideal();
+    equipment.clock_drift = -1000;
+    equipment.speaker_latency = 400;
+    build_room((RoomPlan){.seed = 8, .neighbour = 0.02, .equipment = &equipment});
+    play(4, 0);
+    for (int second = 0; second < (slow_tests_wanted() ? 1800 : 60); second++) {
+        play(1, 0);
+        assert_at_working_point(0, 4);
+    }
+    play(150, UNPLUGGED);
+    assert_int_equal(engine_status(room.engine).loop, LOOP_BROKEN);
+}
+
+TEST(a_loop_too_long_to_measure_is_taken_by_ear)
+{
+    EquipmentConfig equipment = equipment_ideal();
+    equipment.speaker_latency = 1100;
+    build_room((RoomPlan){.seed = 9, .equipment = &equipment});
+    play(35, -10);
+    assert_between(play(10, -10), -25, -9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -203,6 +199,11 @@ int main(void)
         cmocka_unit_test(neighbours_are_never_taken_for_its_own_speaker),
         cmocka_unit_test(it_follows_an_amplifier_that_is_turned),
         cmocka_unit_test(a_faded_out_node_keeps_its_level_and_can_hand_it_on),
+        cmocka_unit_test(a_broken_loop_is_silent_but_for_soft_short_calls_that_grow_rarer),
+        cmocka_unit_test(a_mended_loop_sings_within_a_minute_and_without_a_burst),
+        cmocka_unit_test(a_call_stays_under_a_ceiling_that_has_been_lowered),
+        cmocka_unit_test(a_loop_with_drifting_clocks_is_kept_and_its_loss_is_noticed),
+        cmocka_unit_test(a_loop_too_long_to_measure_is_taken_by_ear),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -78,7 +78,8 @@ def test_it_behaves_alike_at_every_rate(tmp_path):
 def test_with_the_loop_broken_there_is_no_tone(tmp_path):
     take = Take(tmp_path / "take", *room("living_room"), "--seconds", 40, "--loop-gain", -300)
     assert tones(take.folder / "speakers.wav")[0]["sounding_share"] == 0
-    assert 10 * np.log10(np.mean(take.speakers**2)) < -40
+    assert np.abs(take.speakers).max() < 10 ** (-18 / 20)
+    assert np.mean(np.abs(take.speakers) < 1e-4) > 0.8
 
 
 def test_with_a_fixed_gain_silence_gives_silence(tmp_path):

@@ -1,4 +1,4 @@
-#include "node/engine/survey.h"
+#include "node/engine/trim/survey.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,13 +8,12 @@
 #include "node/dsp/level.h"
 #include "node/dsp/spectrum.h"
 
-static const double LOW_HZ = 50;
+static const double LOW_HZ = 50, HIGH_HZ = 10000;
+static const double FRAME_S = 0.1707;
+static const double LAG_S = 0.012; /* the part of the path's response that counts most */
 
 /* Under the window, about this many neighbouring bins move together. */
 static const double BINS_ALIKE = 2.35;
-
-/* A band this many errors above 0 is no accident, even if a single tone fills it. */
-static const double BEYOND_DOUBT = 12;
 
 /* Sums over frames for one bin, with P the probe, Y the microphone and w the frame's weight. */
 typedef struct {
@@ -62,21 +61,21 @@ static void channel_push(Channel *channel, const float *samples, size_t count)
     spectrum_push(channel->spectrum, samples, count);
 }
 
-Survey *survey_new(SurveyConfig config, double rate_hz)
+Survey *survey_new(double rate_hz)
 {
     Survey *survey = allocate(1, sizeof *survey);
-    survey->ticks_per_frame = (size_t)(config.frame_s * rate_hz / SURVEY_TICK);
-    survey->lag_ticks = 1 + (size_t)(config.lag_s * rate_hz / SURVEY_TICK);
+    survey->ticks_per_frame = (size_t)(FRAME_S * rate_hz / SURVEY_TICK);
+    survey->lag_ticks = 1 + (size_t)(LAG_S * rate_hz / SURVEY_TICK);
     size_t length = survey->ticks_per_frame * SURVEY_TICK;
     survey->frame_s = (double)length / rate_hz;
-    size_t decimation = max_size(1, (size_t)lround(rate_hz / (4 * config.high_hz)));
+    size_t decimation = max_size(1, (size_t)lround(rate_hz / (4 * HIGH_HZ)));
     channel_init(&survey->probe, decimation, length);
     channel_init(&survey->microphone, decimation, length);
 
     /* Bands widen upward. */
     const double knee_hz = 2500;
     double bin_hz = rate_hz / (double)(decimation * spectrum_size(survey->probe.spectrum));
-    double span = (knee_hz + fmin(config.high_hz, 0.45 * rate_hz)) / (knee_hz + LOW_HZ);
+    double span = (knee_hz + fmin(HIGH_HZ, 0.45 * rate_hz)) / (knee_hz + LOW_HZ);
     for (size_t edge = 0; edge <= SURVEY_BANDS; edge++) {
         double hz = (knee_hz + LOW_HZ) * pow(span, (double)edge / SURVEY_BANDS) - knee_hz;
         survey->edges[edge] = (size_t)lround(hz / bin_hz);
@@ -211,55 +210,4 @@ PowerRatio response_compare(const Response *now, const Response *before)
     }
     information = fmax(information, 1e-12);
     return (PowerRatio){product / information, 1 / sqrt(information)};
-}
-
-static double median_error(const Response *response)
-{
-    double median = INFINITY;
-    for (size_t band = 0; band < SURVEY_BANDS; band++) {
-        size_t below = 0;
-        for (size_t other = 0; other < SURVEY_BANDS; other++) {
-            below += response->error[other] <= response->error[band];
-        }
-        if (2 * below >= SURVEY_BANDS) {
-            median = fmin(median, response->error[band]);
-        }
-    }
-    return median;
-}
-
-/* Noise would make the largest bin too large, so each is shrunk by how far it can be trusted
- * (a Wiener estimate, with the band's mean as the prior). What stays unknown is taken to have the
- * peaks of any room. */
-static double band_peak(const Survey *survey, size_t band, double prior)
-{
-    const double room_crest = 2;
-    double peak = 0;
-    for (size_t bin = survey->edges[band]; bin < survey->edges[band + 1]; bin++) {
-        const BinSums *sums = &survey->sums[bin];
-        double sent = square(sums->probe);
-        double power = (square(sums->cross_re) + square(sums->cross_im)) / sent;
-        double noise = fmax(0, sums->cross_squares - power * sums->probe_squares) / sent;
-        double trust = prior / (prior + noise);
-        peak = fmax(peak, square(trust) * power + room_crest * trust * noise);
-    }
-    /* A stray frame can pass for a clean bin, but no peak holds more than its whole band. */
-    double width = (double)(survey->edges[band + 1] - survey->edges[band]);
-    return fmin(peak, prior * width / BINS_ALIKE);
-}
-
-double survey_peak_db(const Survey *survey)
-{
-    const Response *response = &survey->response;
-    double usual_error = median_error(response);
-    double peak = 0;
-    for (size_t band = 0; band < SURVEY_BANDS; band++) {
-        double power = response->power[band];
-        double error = response->error[band];
-        bool masked = error > 5 * usual_error && power < BEYOND_DOUBT * error;
-        if (!masked && power > 2 * error) {
-            peak = fmax(peak, band_peak(survey, band, power - error));
-        }
-    }
-    return power_to_db(peak);
 }

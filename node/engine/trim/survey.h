@@ -1,4 +1,5 @@
-/* Measures the path from a node's speaker to its microphone, amid other sound.
+/* Measures the first tenth of a second of the path from a node's speaker to its microphone, amid
+ * other sound.
  *
  * The speaker plays a quiet noise, the probe, that no other node knows. Frame by frame, the
  * microphone's spectrum is correlated with the probe's: the path adds up, and neighbours, visitors
@@ -19,13 +20,7 @@ typedef struct {
 
 typedef struct Survey Survey;
 
-typedef struct {
-    double frame_s; /* a longer frame hears narrower resonances, and takes longer to be sure */
-    double lag_s;   /* the part of the path's response that counts most; under half a frame */
-    double high_hz; /* at most */
-} SurveyConfig;
-
-Survey *survey_new(SurveyConfig config, double rate_hz);
+Survey *survey_new(double rate_hz);
 void survey_free(Survey *survey);
 
 /* At most SURVEY_TICK samples. */
@@ -44,9 +39,6 @@ SHOAL_REALTIME void survey_restart(Survey *survey);
 SHOAL_REALTIME double survey_seconds(const Survey *survey);
 
 SHOAL_REALTIME const Response *survey_response(const Survey *survey);
-
-/* The gain at the path's strongest resonance, in dB. */
-SHOAL_REALTIME double survey_peak_db(const Survey *survey);
 
 /* How surely there is a path at all, in standard deviations above chance. */
 SHOAL_REALTIME double response_certainty(const Response *response);
