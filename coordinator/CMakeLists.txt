@@ -1,5 +1,6 @@
 add_subdirectory(fleet)
 add_subdirectory(store)
+add_subdirectory(notify)
 add_subdirectory(web)
 add_subdirectory(http)
 

@@ -8,6 +8,7 @@
 #include "common/memory.h"
 #include "common/net/protocol.h"
 #include "common/text.h"
+#include "coordinator/notify/summary.h"
 
 #define ALERTS_SECTION "alerts"
 
@@ -63,6 +64,28 @@ static bool parse_http_address(const char *text, Address *address, Error *error)
                      text);
 }
 
+static bool check_program(const Settings *settings, const char *key, const char *path, Error *error)
+{
+    return !path || access(path, X_OK) == 0 ||
+           error_at(error, settings_source(settings, ALERTS_SECTION, key),
+                    "%s: %s; %s is the path of one program, with no arguments", path,
+                    strerror(errno), key);
+}
+
+static bool check_summary(const Settings *settings, CoordinatorConfig *config, Error *error)
+{
+    Source source = settings_source(settings, ALERTS_SECTION, "summary_at");
+    config->summary_minute = -1;
+    if (!config->alerts.summary_at) {
+        return true;
+    }
+    if (!summary_parse_time(config->alerts.summary_at, &config->summary_minute, error)) {
+        return error_locate(error, source);
+    }
+    return config->alerts.command ||
+           error_at(error, source, "the summary is sent by the alert command; give `command` too");
+}
+
 static bool check(const Settings *settings, CoordinatorConfig *config, Error *error)
 {
     if (strlen(config->ensemble) >= NAME_SIZE || !config->ensemble[0]) {
@@ -79,12 +102,9 @@ static bool check(const Settings *settings, CoordinatorConfig *config, Error *er
                         "password_file or --password-file, or keep to 127.0.0.1",
                         config->http);
     }
-    if (config->alerts.command && access(config->alerts.command, X_OK) != 0) {
-        return error_at(error, settings_source(settings, ALERTS_SECTION, "command"),
-                        "%s: %s; command is the path of one program, with no arguments",
-                        config->alerts.command, strerror(errno));
-    }
-    return alert_config_check(&config->alerts, error);
+    return check_program(settings, "command", config->alerts.command, error) &&
+           check_program(settings, "heartbeat", config->alerts.heartbeat, error) &&
+           check_summary(settings, config, error) && alert_config_check(&config->alerts, error);
 }
 
 bool coordinator_config_read(Settings *settings, CoordinatorConfig *config, Error *error)
@@ -121,6 +141,16 @@ bool coordinator_password_read(const CoordinatorConfig *config, char **password,
     return *password || error_at(error, (Source){config->password_file, 1},
                                  "the file must hold one line: a password of %d to %d characters",
                                  PASSWORD_MIN_BYTES, PASSWORD_MAX_BYTES);
+}
+
+/* Without a folder, SQLite would take ":memory:" and "file:..." for more than names. */
+char *coordinator_log_path(const CoordinatorConfig *config, const char *default_folder)
+{
+    if (config->db) {
+        return string_format("%s%s", config->db[0] == '/' ? "" : "./", config->db);
+    }
+    const char *folder = getenv("STATE_DIRECTORY");
+    return string_format("%s/shoal.db", folder ? folder : default_folder);
 }
 
 void coordinator_config_describe(FILE *out)

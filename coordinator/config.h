@@ -20,12 +20,16 @@ typedef struct {
     Retention retention;
     AlertConfig alerts;
     Address http_address;
+    int summary_minute; /* of the day; -1 for none */
 } CoordinatorConfig;
 
 bool coordinator_config_read(Settings *settings, CoordinatorConfig *config, Error *error);
 
 /* Reads `password_file`. The caller frees `*password`, which is NULL when there is no such file. */
 bool coordinator_password_read(const CoordinatorConfig *config, char **password, Error *error);
+
+/* Where the log is, with a folder. The caller frees it. */
+char *coordinator_log_path(const CoordinatorConfig *config, const char *default_folder);
 
 /* Prints every key as Markdown. */
 void coordinator_config_describe(FILE *out);

@@ -9,22 +9,27 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
-#include "common/net/udp.h"
-#include "coordinator/fleet/notifier.h"
+#include "coordinator/dispatch.h"
 #include "coordinator/http/server.h"
 #include "coordinator/ingest.h"
+#include "coordinator/store/recall.h"
+#include "coordinator/timebase.h"
 
 enum { TICK_MS = 200, SOCKET_BYTES = 16 << 20 };
 
 /* Packets gather for this long between rounds, which spares a wake-up for each. */
 static const double GATHER_S = 0.002;
 
+static const double CHECK_PATIENCE_S = 0.3;
+
 typedef struct {
     const CoordinatorConfig *config;
     Key key;
-    char *password, *db_path;
+    char *password;
+    Timebase timebase;
     Store *store;
-    Notifier *notifier; /* NULL without an alert command */
+    Dispatch dispatch;
+    bool told_of_refusal;
     Ingest ingest;
     Site site;
     Server *server;
@@ -39,30 +44,15 @@ static void on_signal(int number)
     told_to_stop = number;
 }
 
-static void on_event(void *context, const LogEvent *event)
+static Now now(const Coordinator *coordinator)
 {
-    Coordinator *coordinator = context;
-    recorder_add_event(coordinator->ingest.recorder, event);
-    if (event->alert == ALERT_UNCHANGED) {
-        return;
-    }
-    if (event->alert == ALERT_OPENED) {
-        log_warning("alert for %s: %s: %s", event->name, event->kind, event->text);
-    } else {
-        log_info("alert for %s: %s", event->name, event->text);
-    }
-    if (coordinator->notifier) {
-        notifier_post(coordinator->notifier, event);
-    }
+    double now_s = clock_monotonic_s();
+    return (Now){now_s, clock_setting_time(&coordinator->timebase.setting, now_s)};
 }
 
-static void announce(Coordinator *coordinator, LogEvent event, const char *kind, const char *text)
+static void on_event(void *coordinator, const LogEvent *event)
 {
-    event.time = clock_wall_s();
-    report_text(event.name, sizeof event.name, "coordinator");
-    report_text(event.kind, sizeof event.kind, kind);
-    report_text(event.text, sizeof event.text, text);
-    on_event(coordinator, &event);
+    dispatch_event(&((Coordinator *)coordinator)->dispatch, event);
 }
 
 static void on_node(void *context, const KnownNode *node)
@@ -70,42 +60,32 @@ static void on_node(void *context, const KnownNode *node)
     recorder_add_node(((Coordinator *)context)->ingest.recorder, node);
 }
 
-static void on_stored(void *context, const Ack *ack, const Address *to)
+static void on_stored(void *context, const Ack *ack, const UdpPath *path)
 {
-    ingest_acknowledge(&((Coordinator *)context)->ingest, ack, to);
+    ingest_acknowledge(&((Coordinator *)context)->ingest, ack, path);
 }
 
-static void on_log_failing(void *context, const char *reason)
+static void on_log_failing(void *coordinator, const char *reason)
 {
-    Coordinator *coordinator = context;
-    const AlertType *type = &ALERT_TYPES[ALERT_LOG_FAILING];
-    if (alert_is_ignored(&coordinator->config->alerts, ALERT_LOG_FAILING, "coordinator", "")) {
-        return;
+    dispatch_log_failing(&((Coordinator *)coordinator)->dispatch, reason);
+}
+
+static void on_recalled_node(void *coordinator, const KnownNode *node)
+{
+    fleet_restore_node(((Coordinator *)coordinator)->ingest.fleet, node, now(coordinator));
+}
+
+static void on_recalled_alert(void *coordinator, const LogEvent *opened)
+{
+    fleet_restore_alert(((Coordinator *)coordinator)->ingest.fleet, opened);
+}
+
+static void on_undelivered(void *coordinator, const LogEvent *event)
+{
+    Notifier *notifier = ((Coordinator *)coordinator)->dispatch.notifier;
+    if (notifier) {
+        notifier_restore(notifier, event);
     }
-    if (reason) {
-        char text[TEXT_SIZE];
-        snprintf(text, sizeof text, "%s: %s.", type->title, reason);
-        announce(coordinator, (LogEvent){.severity = type->severity, .alert = ALERT_OPENED},
-                 type->name, text);
-    } else {
-        announce(coordinator, (LogEvent){.alert = ALERT_CLOSED}, type->name,
-                 "The log is being written again.");
-    }
-}
-
-static Now now(void)
-{
-    return (Now){clock_monotonic_s(), clock_wall_s()};
-}
-
-static void on_recalled_node(void *fleet, const KnownNode *node)
-{
-    fleet_restore_node(fleet, node, now());
-}
-
-static void on_recalled_alert(void *fleet, const LogEvent *opened)
-{
-    fleet_restore_alert(fleet, opened);
 }
 
 static bool read_secrets(Coordinator *coordinator, Error *error)
@@ -116,39 +96,50 @@ static bool read_secrets(Coordinator *coordinator, Error *error)
            coordinator_password_read(config, &coordinator->password, error);
 }
 
-/* It always has a folder, or SQLite would take ":memory:" and "file:..." for more than names. */
-static char *log_path(const CoordinatorConfig *config)
+/* systemd would start it again for ever, and it would repeat its alerts each time. So a service
+ * goes on watching without a log that it has refused, and says so in an alert. */
+static bool may_go_on(const RecorderStatus *log, Error *error)
 {
-    if (config->db) {
-        return string_format("%s%s", config->db[0] == '/' ? "" : "./", config->db);
+    return log->state != LOG_REFUSED || getenv("NOTIFY_SOCKET") ||
+           error_set(error, "%s", log->reason.message);
+}
+
+/* A small log is checked by then, and refused before anything else has happened. */
+static bool wait_briefly_for_check(Recorder *recorder, Error *error)
+{
+    double until_s = clock_monotonic_s() + CHECK_PATIENCE_S;
+    RecorderStatus log = recorder_status(recorder);
+    for (; log.state == LOG_CHECKING && clock_monotonic_s() < until_s;
+         log = recorder_status(recorder)) {
+        clock_sleep(0.002);
     }
-    const char *folder = getenv("STATE_DIRECTORY");
-    return string_format("%s/shoal.db", folder ? folder : ".");
+    return may_go_on(&log, error);
 }
 
 static bool open_log(Coordinator *coordinator, Error *error)
 {
     const CoordinatorConfig *config = coordinator->config;
-    coordinator->db_path = log_path(config);
-
-    /* Checking a large log for damage takes minutes on an SD card. */
-    sd_notify(0, "EXTEND_TIMEOUT_USEC=1800000000");
-    Store *store = store_open(coordinator->db_path, error);
+    char *path = coordinator_log_path(config, ".");
+    Store *store = store_open(path, error);
+    free(path);
     if (!store) {
         return false;
     }
-    Fleet *fleet =
-        fleet_new(&config->fleet, &config->alerts, (FleetListener){on_event, on_node, coordinator});
-    store_recall(store, (Recollection){on_recalled_node, on_recalled_alert, fleet});
+    Ingest *ingest = &coordinator->ingest;
+    Dispatch *dispatch = &coordinator->dispatch;
     coordinator->store = store;
-    coordinator->ingest.fleet = fleet;
-    coordinator->ingest.log_id = store_id(store);
-    if (config->alerts.command) {
-        coordinator->notifier = notifier_new(config->alerts.command, config->ensemble);
-    }
-    coordinator->ingest.recorder = recorder_new(
-        store, config->retention, (RecorderListener){on_stored, on_log_failing, coordinator});
-    return true;
+    ingest->log_id = store_id(store);
+    ingest->fleet =
+        fleet_new(&config->fleet, &config->alerts, (FleetListener){on_event, on_node, coordinator});
+    dispatch_init(dispatch, config, ingest->fleet, store);
+    recall(store_borrow(store), &coordinator->timebase.setting, now(coordinator).wall_s,
+           (Recollection){on_recalled_node, on_recalled_alert, on_undelivered, coordinator});
+    store_unlock(store);
+    ingest->recorder = dispatch->recorder =
+        recorder_new(store, config->retention, coordinator->timebase.setting,
+                     (RecorderListener){on_stored, on_log_failing, coordinator});
+    recorder_start(ingest->recorder);
+    return wait_briefly_for_check(ingest->recorder, error);
 }
 
 static bool open_socket(Coordinator *coordinator, Error *error)
@@ -157,6 +148,7 @@ static bool open_socket(Coordinator *coordinator, Error *error)
     if (coordinator->ingest.udp < 0) {
         return false;
     }
+    coordinator->ingest.drained_s = clock_monotonic_s();
     udp_reserve(coordinator->ingest.udp, SOCKET_BYTES);
     return true;
 }
@@ -165,7 +157,8 @@ static bool serve(Coordinator *coordinator, Error *error)
 {
     coordinator->site = (Site){
         .ensemble = coordinator->config->ensemble,
-        .db_path = coordinator->db_path,
+        .store = coordinator->store,
+        .notifier = coordinator->dispatch.notifier,
         .keyed = coordinator->ingest.key != NULL,
         .fleet = coordinator->ingest.fleet,
         .recorder = coordinator->ingest.recorder,
@@ -194,34 +187,60 @@ static void follow_discovery(Coordinator *coordinator)
         coordinator->discovery_generation = generation;
         Service *services = allocate(DISCOVERY_MAX_SERVICES, sizeof *services);
         size_t count = discovery_list(coordinator->discovery, services, DISCOVERY_MAX_SERVICES);
-        fleet_set_advertised(coordinator->ingest.fleet, services, count, now());
+        fleet_set_advertised(coordinator->ingest.fleet, services, count, now(coordinator));
         free(services);
     }
 }
 
-static void watch(Coordinator *coordinator)
+static void follow_clock(Coordinator *coordinator)
+{
+    double step_s = timebase_follow(&coordinator->timebase);
+    recorder_set_clock(coordinator->ingest.recorder, coordinator->timebase.setting, step_s);
+    if (step_s != 0) {
+        fleet_redate(coordinator->ingest.fleet, step_s);
+        dispatch_clock_step(&coordinator->dispatch, step_s);
+    }
+}
+
+/* False when the log turns out to be damaged. */
+static bool tick(Coordinator *coordinator, Now time, Error *error)
+{
+    if (coordinator->discovery) {
+        follow_discovery(coordinator);
+    }
+    fleet_tick(coordinator->ingest.fleet, time);
+    dispatch_tick(&coordinator->dispatch, time.wall_s);
+    sd_notify(0, "WATCHDOG=1");
+    RecorderStatus log = recorder_status(coordinator->ingest.recorder);
+    if (log.state == LOG_REFUSED && !coordinator->told_of_refusal) {
+        coordinator->told_of_refusal = true;
+        dispatch_log_failing(&coordinator->dispatch, log.reason.message);
+    }
+    return may_go_on(&log, error);
+}
+
+static bool watch(Coordinator *coordinator, Error *error)
 {
     double ticked_s = 0;
-    while (!told_to_stop) {
+    bool going_on = true;
+    while (going_on && !told_to_stop) {
         poll(&(struct pollfd){coordinator->ingest.udp, POLLIN, 0}, 1, TICK_MS);
+        follow_clock(coordinator);
         /* Read before the packets are, so that a pause of our own makes no node look lost. */
-        Now before = now();
-        bool drained = ingest_receive(&coordinator->ingest);
+        Now before = now(coordinator);
+        bool drained = ingest_receive(&coordinator->ingest, &coordinator->timebase.setting);
         if (before.monotonic_s - ticked_s >= TICK_MS / 1000.0) {
             ticked_s = before.monotonic_s;
-            if (coordinator->discovery) {
-                follow_discovery(coordinator);
-            }
-            fleet_tick(coordinator->ingest.fleet, before);
-            sd_notify(0, "WATCHDOG=1");
+            going_on = tick(coordinator, before, error);
         }
         if (drained) {
             clock_sleep(GATHER_S);
         }
     }
+    return going_on;
 }
 
-static void run_until_stopped(Coordinator *coordinator)
+static bool run_until_stopped(Coordinator *coordinator, Error *error)
 {
     struct sigaction stop = {.sa_handler = on_signal};
     sigaction(SIGINT, &stop, NULL);
@@ -236,14 +255,14 @@ static void run_until_stopped(Coordinator *coordinator)
     printf("Nodes report to UDP port %u\nDashboard: http://%s/\n",
            udp_port(coordinator->ingest.udp), address_show(&http).text);
     fflush(stdout);
-    announce(coordinator, (LogEvent){0}, "coordinator-started",
-             "Shoal " SHOAL_VERSION " is watching.");
+    dispatch_start(&coordinator->dispatch);
     sd_notify(0, "READY=1");
 
-    watch(coordinator);
+    bool stopped = watch(coordinator, error);
 
     sd_notify(0, "STOPPING=1");
-    announce(coordinator, (LogEvent){0}, "coordinator-stopped", "It was told to stop.");
+    dispatch_stop(&coordinator->dispatch);
+    return stopped;
 }
 
 static void close_all(Coordinator *coordinator)
@@ -253,13 +272,12 @@ static void close_all(Coordinator *coordinator)
     }
     server_free(coordinator->server);
     recorder_free(coordinator->ingest.recorder);
-    notifier_free(coordinator->notifier);
+    dispatch_free(&coordinator->dispatch);
     fleet_free(coordinator->ingest.fleet);
     store_close(coordinator->store);
     if (coordinator->ingest.udp >= 0) {
         close(coordinator->ingest.udp);
     }
-    free(coordinator->db_path);
     free(coordinator->password);
 }
 
@@ -270,14 +288,12 @@ bool coordinator_run(const CoordinatorConfig *config, bool check_only, Error *er
     signal(SIGXFSZ, SIG_IGN);
 
     Coordinator coordinator = {.config = config,
+                               .timebase = timebase_new(),
                                .ingest = {.udp = -1, .ensemble = config->ensemble}};
     bool ready = read_secrets(&coordinator, error);
     if (ready && !check_only) {
         ready = open_socket(&coordinator, error) && open_log(&coordinator, error) &&
-                serve(&coordinator, error);
-        if (ready) {
-            run_until_stopped(&coordinator);
-        }
+                serve(&coordinator, error) && run_until_stopped(&coordinator, error);
     }
     close_all(&coordinator);
     return ready;

@@ -13,11 +13,12 @@ typedef struct {
     Fleet *fleet;
     Recorder *recorder;
     PacketCounts counts;
+    double drained_s; /* when the socket was last empty */
 } Ingest;
 
 /* Takes what waits at the socket, up to a bound so that a flood cannot starve the timers.
  * Returns true if that was all. */
-bool ingest_receive(Ingest *ingest);
+bool ingest_receive(Ingest *ingest, const ClockSetting *clock);
 
 /* Any thread may call it. */
-void ingest_acknowledge(const Ingest *ingest, const Ack *ack, const Address *to);
+void ingest_acknowledge(const Ingest *ingest, const Ack *ack, const UdpPath *path);

@@ -7,19 +7,22 @@
 #include "common/clock.h"
 #include "common/net/key.h"
 #include "coordinator/coordinator.h"
-#include "coordinator/fleet/notifier.h"
+#include "coordinator/notify/command.h"
 #include "coordinator/status.h"
+#include "coordinator/store/backup.h"
 
 #define SYSTEM_CONFIG "/etc/shoal/coordinator.ini"
+#define SYSTEM_FOLDER "/var/lib/shoal"
 
 static const char USAGE[] =
-    "Usage: shoal-coordinator [status | test-alert] [OPTION]...\n"
+    "Usage: shoal-coordinator [status | test-alert | backup FILE] [OPTION]...\n"
     "Logs and shows an ensemble of Shoal nodes. It never controls them.\n"
     "\n"
     "  status                print a table from the running coordinator; exit 1 on trouble\n"
     "  test-alert            run the alert command once\n"
+    "  backup FILE           copy the log, also while it is being written\n"
     "\n"
-    "  --config FILE         settings, in INI; flags override them. The two commands above\n"
+    "  --config FILE         settings, in INI; flags override them. The commands above\n"
     "                        read " SYSTEM_CONFIG " unless told otherwise\n"
     "  --db FILE             the log (shoal.db)\n"
     "  --osc-port PORT       the UDP port that nodes report to (7465)\n"
@@ -45,21 +48,26 @@ static const struct {
 };
 
 typedef struct {
-    const char *command, *config, *make_key;
+    const char *command, *copy, *config, *make_key;
     const char *values[COUNT_OF(SETTING_FLAGS)];
     bool no_discovery, check, describe, help, version;
 } Arguments;
 
 static bool parse_command(int count, char **words, Arguments *arguments, Error *error)
 {
-    for (int i = 0; i < count; i++) {
-        if (i > 0 || (strcmp(words[i], "status") != 0 && strcmp(words[i], "test-alert") != 0)) {
-            return error_set(error, "%s: not understood; give status, test-alert or no command",
-                             words[i]);
-        }
-        arguments->command = words[i];
+    if (count == 0) {
+        return true;
     }
-    return true;
+    bool backup = strcmp(words[0], "backup") == 0;
+    bool known = backup || strcmp(words[0], "status") == 0 || strcmp(words[0], "test-alert") == 0;
+    if (!known || count > 1 + backup) {
+        return error_set(error,
+                         "%s: not understood; give status, test-alert, backup FILE or no command",
+                         words[known ? 1 + backup : 0]);
+    }
+    arguments->command = words[0];
+    arguments->copy = count > 1 ? words[1] : NULL;
+    return !backup || arguments->copy || error_set(error, "backup: name the file to write");
 }
 
 static bool parse_arguments(int count, char **words, Arguments *arguments, Error *error)
@@ -134,7 +142,8 @@ static int test_alert(const CoordinatorConfig *config)
                       .kind = "test",
                       .alert = ALERT_OPENED,
                       .text = "This is a test of the alert command."};
-    if (!notify_now(config->alerts.command, config->ensemble, &event, NOTIFIER_TIMEOUT_S, &error)) {
+    Command command = {config->alerts.command, config->ensemble, COMMAND_TIMEOUT_S, NULL};
+    if (!command_run(&command, &event, event.text, &error)) {
         return fail(EXIT_FAILURE, &error);
     }
     printf("%s ran and succeeded\n", config->alerts.command);
@@ -157,12 +166,28 @@ static int show_status(const CoordinatorConfig *config)
     return well ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+/* The service's log, unless there is one here or the config names one. */
+static int back_up(const CoordinatorConfig *config, const char *copy)
+{
+    Error error;
+    char *path = coordinator_log_path(config, access("shoal.db", F_OK) == 0 ? "." : SYSTEM_FOLDER);
+    bool copied = backup_log(path, copy, &error);
+    if (copied) {
+        printf("Copied %s to %s\n", path, copy);
+    }
+    free(path);
+    return copied ? EXIT_SUCCESS : fail(EXIT_USAGE, &error);
+}
+
 static int run_command(const Arguments *arguments, Settings *settings)
 {
     Error error;
     CoordinatorConfig config;
     if (!configure(arguments, settings, &config, &error)) {
         return fail(EXIT_USAGE, &error);
+    }
+    if (arguments->copy) {
+        return back_up(&config, arguments->copy);
     }
     if (arguments->command) {
         return strcmp(arguments->command, "status") == 0 ? show_status(&config)

@@ -2,22 +2,30 @@
 
 #include "common/net/envelope.h"
 
-bool ack_add(Ack *ack, Stream stream, uint32_t sequence)
+bool ack_add_range(Ack *ack, StoredRange range)
 {
-    for (size_t i = ack->range_count; i-- > 0;) {
-        StoredRange *range = &ack->ranges[i];
-        bool touches = sequence + 1ull >= range->first && sequence <= range->last + 1ull;
-        if (range->stream == stream && touches) {
-            range->first = sequence < range->first ? sequence : range->first;
-            range->last = sequence > range->last ? sequence : range->last;
-            return true;
+    size_t kept = 0;
+    for (size_t i = 0; i < ack->range_count; i++) {
+        StoredRange other = ack->ranges[i];
+        bool touches = range.last + 1ull >= other.first && range.first <= other.last + 1ull;
+        if (other.stream == range.stream && touches) {
+            range.first = min_size(range.first, other.first);
+            range.last = max_size(range.last, other.last);
+        } else {
+            ack->ranges[kept++] = other;
         }
     }
-    if (ack->range_count == ACK_MAX_RANGES) {
+    if (kept == ACK_MAX_RANGES) {
         return false;
     }
-    ack->ranges[ack->range_count++] = (StoredRange){stream, sequence, sequence};
+    ack->ranges[kept] = range;
+    ack->range_count = kept + 1;
     return true;
+}
+
+bool ack_add(Ack *ack, Stream stream, uint32_t sequence)
+{
+    return ack_add_range(ack, (StoredRange){stream, sequence, sequence});
 }
 
 void ack_encode(const Ack *ack, const Key *key, Datagram *datagram)
@@ -45,7 +53,7 @@ static bool read_message(const OscMessage *message, void *context)
 
 PacketVerdict ack_decode(const void *bytes, size_t size, const Key *key, Ack *ack)
 {
-    ack->range_count = 0;
+    ack->range_count = ack->held_first = ack->held_last = 0;
     PacketVerdict verdict =
         envelope_read((OscBytes){bytes, size}, key, &ACK_MESSAGE, ack, read_message, ack);
     return verdict == PACKET_OK && !ack->coordinator ? PACKET_MALFORMED : verdict;

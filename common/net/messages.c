@@ -86,7 +86,9 @@ MESSAGE(ACK, "/shoal/ack", LEAD_VERSION,
         {WIRE_ID, MEMBER(Ack, run)},
         {WIRE_COUNT, MEMBER(Ack, counter)},
         {WIRE_COUNT, MEMBER(Ack, route)},
-        {WIRE_ID, MEMBER(Ack, challenge)});
+        {WIRE_ID, MEMBER(Ack, challenge)},
+        {WIRE_COUNT, MEMBER(Ack, held_first), .optional = true},
+        {WIRE_COUNT, MEMBER(Ack, held_last), .optional = true});
 
 MESSAGE(RANGE, "/shoal/stored", LEAD_NOTHING,
         {WIRE_CHOICE, MEMBER(StoredRange, stream), STREAM_NAMES},

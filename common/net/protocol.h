@@ -117,12 +117,16 @@ typedef struct {
     Id node, run;
     uint32_t counter, route; /* of the newest packet that it answers */
     Id challenge;
+    /* Records that it has but has not committed. The node keeps them, and need not repeat them
+     * until an answer leaves them out. Both are 0 for none. */
+    uint32_t held_first, held_last;
     size_t range_count;
     StoredRange ranges[ACK_MAX_RANGES];
 } Ack;
 
 /* False when it is full: send it and start another, or leave the rest to be sent again. */
 bool ack_add(Ack *ack, Stream stream, uint32_t sequence);
+bool ack_add_range(Ack *ack, StoredRange range);
 
 void ack_encode(const Ack *ack, const Key *key, Datagram *datagram);
 PacketVerdict ack_decode(const void *bytes, size_t size, const Key *key, Ack *ack);

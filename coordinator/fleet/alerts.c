@@ -40,7 +40,7 @@ const AlertType ALERT_TYPES[ALERT_KIND_COUNT] = {
     [ALERT_CLIPPING] = {"clipping", SEVERITY_WARNING, "Clipping",
                         "Turn down the microphone's preamplifier or the card's capture level."},
     [ALERT_XRUNS] = {"xruns", SEVERITY_WARNING, "Audio dropouts",
-                     "Check the DSP load, the CPU governor and real-time priority, or give JACK "
+                     "Check JACK's load, the CPU governor and real-time priority, or give JACK "
                      "a longer period."},
     [ALERT_HEAT] = {"heat", SEVERITY_WARNING, "Too hot",
                     "Check the case's ventilation, and move it away from lamps and amplifiers."},
@@ -62,14 +62,21 @@ const AlertType ALERT_TYPES[ALERT_KIND_COUNT] = {
                        "coordinator's UDP port."},
     [ALERT_RESTART_LOOP] = {"restart-loop", SEVERITY_ERROR, "Restart loop",
                             "Read the node's journal, and check its power supply and sound card."},
-    [ALERT_LOG_FAILING] = {"log-failing", SEVERITY_ERROR, "The log cannot be written",
-                           "Free some space on the coordinator's disk. The nodes keep their "
-                           "records for six hours."},
+    [ALERT_LOG_FAILING] =
+        {"log-failing", SEVERITY_ERROR, "The log cannot be written",
+         "Free some space on the coordinator's disk, or move a damaged log away and "
+         "start the coordinator again. The nodes keep their records for six hours."},
 };
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(AlertConfig, command), PARAM_PATH,
      .help = "A program to run when an alert opens or closes"},
+    {PARAM_FIELD(AlertConfig, summary_at), PARAM_TEXT,
+     .help = "The local time, such as `9:00`, at which the command gets a daily summary"},
+    {PARAM_FIELD(AlertConfig, heartbeat), PARAM_PATH,
+     .help = "A program to run at intervals while the coordinator is well"},
+    {PARAM_FIELD(AlertConfig, heartbeat_every), PARAM_NUMBER, "s", 60, 1, 86400,
+     .help = "That interval"},
     {PARAM_FIELD(AlertConfig, ignore), PARAM_LIST,
      .help = "Alerts that never open: KIND, KIND@NODE or KIND@AGENT"},
     {PARAM_FIELD(AlertConfig, lost_after), PARAM_NUMBER, "s", 4, 1, 86400,

@@ -49,7 +49,8 @@ extern const AlertType ALERT_TYPES[ALERT_KIND_COUNT];
 const AlertType *alert_type_named(const char *name);
 
 typedef struct {
-    const char *command;
+    const char *command, *summary_at, *heartbeat;
+    double heartbeat_every;
     TextList ignore;
     double lost_after, dead_microphone, silent_after, stuck_after, heat;
     int xruns, restarts;

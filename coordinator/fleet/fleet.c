@@ -102,6 +102,7 @@ void fleet_restore_alert(Fleet *fleet, const LogEvent *opened)
         const KnownNode *known = &node->status.known;
         Alert *alert = &node->status.alerts[kind];
         alert->open = !alert_is_ignored(fleet->alerts, kind, known->name, known->agent);
+        alert->this_boot = opened->this_boot;
         alert->since = opened->time;
         report_text(alert->text, sizeof alert->text, opened->text);
     }
@@ -192,6 +193,15 @@ void fleet_tick(Fleet *fleet, Now now)
         } else {
             node_tick(node, &context);
         }
+    }
+    pthread_mutex_unlock(&fleet->lock);
+}
+
+void fleet_redate(Fleet *fleet, double step_s)
+{
+    pthread_mutex_lock(&fleet->lock);
+    for (size_t i = 0; i < fleet->count; i++) {
+        node_redate(fleet->nodes[i], step_s);
     }
     pthread_mutex_unlock(&fleet->lock);
 }

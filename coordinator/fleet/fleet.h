@@ -33,6 +33,9 @@ void fleet_set_advertised(Fleet *fleet, const Service *services, size_t count, N
 /* Notices what has not come. Call it several times a second. */
 void fleet_tick(Fleet *fleet, Now now);
 
+/* The clock has stepped, and the times that it gave were out by this much. */
+void fleet_redate(Fleet *fleet, double step_s);
+
 typedef struct {
     Id *ids; /* the caller frees it */
     size_t count;

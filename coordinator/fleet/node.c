@@ -16,7 +16,7 @@ Node *node_new(Id id, Now now)
     node->status.known =
         (KnownNode){.id = id, .x_m = NAN, .y_m = NAN, .z_m = NAN, .last_seen = NAN};
     node->status.latest = record_unknown();
-    node->status.uptime_s = node->status.clock_error_s = NAN;
+    node->status.uptime_s = node->status.clock_error_s = node->status.jack_load_percent = NAN;
     node->status.totals = (Totals){NAN, NAN, NAN, NAN};
     node_view_init(&node->view);
     node->added_s = node->heard_s = now.monotonic_s;
@@ -106,6 +106,7 @@ static void take_info(Node *node, const Packet *packet, const NodeContext *conte
     known->x_m = info->x_m;
     known->y_m = info->y_m;
     known->z_m = info->z_m;
+    node->status.jack_load_percent = info->jack_load_percent;
     node->status.clock_error_s = round(info->clock_s - context->now.wall_s);
     if (changed) {
         save(node, context);
@@ -146,6 +147,7 @@ void node_hear(Node *node, const Packet *packet, const Address *from, const Node
     }
     node->heard_s = context->now.monotonic_s;
     status->known.last_seen = context->now.wall_s;
+    status->known.this_boot = true;
     status->uptime_s = packet->header.uptime_s;
     memcpy(status->known.name, packet->header.name, sizeof status->known.name);
     if (other_run) {
@@ -236,6 +238,15 @@ void node_tick(Node *node, const NodeContext *context)
     }
     if (now_s - fmax(node->starts[0].at_s, node->added_s) > RESTART_WINDOW_S) {
         node_close_alert(node, ALERT_RESTART_LOOP, context);
+    }
+}
+
+void node_redate(Node *node, double step_s)
+{
+    NodeStatus *status = &node->status;
+    status->known.last_seen += status->known.this_boot ? step_s : 0;
+    for (int kind = 0; kind < NODE_ALERT_COUNT; kind++) {
+        status->alerts[kind].since += status->alerts[kind].this_boot ? step_s : 0;
     }
 }
 

@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct {
     bool open;
-    double since; /* wall clock */
+    bool this_boot; /* a step of the clock still moves `since` */
+    double since;   /* wall clock */
     char text[TEXT_SIZE];
 } Alert;
 
@@ -38,6 +39,7 @@ typedef struct {
     bool advertised;
     AddressText address;
     double uptime_s, clock_error_s;
+    float jack_load_percent;
     Totals totals;
     Alert alerts[NODE_ALERT_COUNT];
 } NodeStatus;
@@ -77,6 +79,9 @@ void node_set_advertised(Node *node, const Service *service, Now now);
 
 /* Notices what has not come. Call it several times a second. */
 void node_tick(Node *node, const NodeContext *context);
+
+/* Moves the times that it has got since the machine booted, after a step of the clock. */
+void node_redate(Node *node, double step_s);
 
 /* Closes its alerts, and logs `reason` and that it is no longer expected. */
 void node_forget(Node *node, const char *reason, const NodeContext *context);

@@ -50,7 +50,7 @@ void node_open_alert(Node *node, AlertKind kind, const char *text, const NodeCon
 {
     Alert *alert = &node->status.alerts[kind];
     if (!alert->open && !is_ignored(node, kind, context)) {
-        *alert = (Alert){.open = true, .since = context->now.wall_s};
+        *alert = (Alert){.open = true, .this_boot = true, .since = context->now.wall_s};
         report_text(alert->text, sizeof alert->text, text);
         tell_opened(node, (LogEvent){.time = alert->since}, kind, text, context);
     }

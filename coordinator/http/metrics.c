@@ -21,7 +21,7 @@ static const Gauge GAUGES[] = {
     {"input_gain_decibels", "Input trim", OF_RECORD(meters.input_gain_db), 1},
     {"loop_gain_decibels", "Gain from speaker to microphone", OF_RECORD(meters.loop_gain_db), 1},
     {"limiter_decibels", "Deepest limiting", OF_RECORD(meters.limiter_db), 1},
-    {"dsp_load_ratio", "JACK's DSP load", OF_RECORD(dsp_load_percent), 0.01},
+    {"dsp_load_ratio", "The node's share of each period", OF_RECORD(dsp_load_percent), 0.01},
     {"worst_callback_seconds", "Longest audio callback", OF_RECORD(worst_callback_ms), 0.001},
     {"memory_bytes", "Resident memory", OF_RECORD(memory_mb), 1e6},
     {"temperature_celsius", "CPU temperature", OF_RECORD(temperature_c), 1},
@@ -108,6 +108,11 @@ static void write_uptime(Series series)
     write_sample(series, series.node->present ? series.node->uptime_s : NAN);
 }
 
+static void write_jack_load(Series series)
+{
+    write_sample(series, series.node->present ? series.node->jack_load_percent / 100 : NAN);
+}
+
 static void write_xruns(Series series)
 {
     write_sample(series, series.node->totals.xruns);
@@ -138,6 +143,7 @@ static const struct {
     {"alert", "gauge", "1 while this kind of alert is open", write_alerts},
     {"last_seen_timestamp_seconds", "gauge", "When its last packet came", write_last_seen},
     {"uptime_seconds", "gauge", "Time since it started", write_uptime},
+    {"jack_load_ratio", "gauge", "JACK's load, of all its clients", write_jack_load},
     {"xruns_total", "counter", "Xruns", write_xruns},
     {"limited_samples_total", "counter", "Samples that the limiter turned down", write_limited},
     {"clipped_samples_total", "counter", "Microphone samples at full scale", write_clipped},
@@ -163,10 +169,12 @@ static void write_coordinator(const Site *site, FILE *out)
     RecorderStatus log = recorder_status(site->recorder);
     write_single("log_failing", "gauge", "1 while the log cannot be written", log.failing, out);
     write_single("log_size_bytes", "gauge", "Size of the log", log.size_bytes, out);
-    write_single("log_records_total", "counter", "Records committed", log.records, out);
-    write_single("log_events_total", "counter", "Events committed", log.events, out);
+    write_single("log_records_total", "counter", "Records logged", log.records, out);
+    write_single("log_events_total", "counter", "Events logged", log.events, out);
     write_single("log_deferred_packets_total", "counter", "Packets left to be sent again",
                  log.deferred, out);
+    write_single("undelivered_alerts", "gauge", "Alerts that wait for the alert command",
+                 notifier_status(site->notifier).waiting, out);
     write_heading("", "packets_total", "counter", "Packets, by what became of them", out);
     for (int outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
         fprintf(out, "shoal_packets_total{outcome=\"%s\"} %llu\n", outcome_name(outcome),

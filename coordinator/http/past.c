@@ -1,4 +1,4 @@
-/* The routes that read the log: history, records and events. */
+/* The routes that read the log: history, records, events and the summary. */
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -9,14 +9,14 @@
 #include "coordinator/http/routes.h"
 #include "coordinator/http/shapes.h"
 #include "coordinator/http/table.h"
-#include "coordinator/store/database.h"
+#include "coordinator/notify/summary.h"
 
 enum { SPANS_IN_A_PIECE = 1000, EVENTS_IN_A_PIECE = 200, MAX_SPANS = 3000000 };
 
 static const double LAST_TIME = 1e11;
 
 typedef struct {
-    sqlite3 *db;
+    Store *store;
     Id node;
     double from, to;
     double step_s, limit; /* NaN when not given */
@@ -24,13 +24,6 @@ typedef struct {
     EventCursor cursor;
     Table *table;
 } Search;
-
-static void release(void *state)
-{
-    Search *search = state;
-    sqlite3_close(search->db);
-    free(search);
-}
 
 /* Seconds since 1970, seconds before now if negative, or a date in UTC. */
 static bool parse_time(const char *text, double now, double *time)
@@ -78,7 +71,7 @@ static bool read_count(const Request *request, const char *name, const char *uni
 static Search *search_new(const Request *request, bool needs_node, double from, double to,
                           Reply *refusal)
 {
-    Search search = {.from = from, .to = to};
+    Search search = {.store = request->site->store, .from = from, .to = to};
     double now = clock_wall_s();
     const char *node = request_argument(request, "node");
     Error error;
@@ -90,15 +83,12 @@ static Search *search_new(const Request *request, bool needs_node, double from, 
         *refusal = reply_error(MHD_HTTP_BAD_REQUEST, "%s", error.message);
         return NULL;
     }
-    search.db = database_open_reader(request->site->db_path);
-    if (!search.db) {
-        *refusal = reply_error(MHD_HTTP_INTERNAL_SERVER_ERROR, "The log cannot be read.");
-        return NULL;
-    }
     search.node = node ? fleet_find(request->site->fleet, node) : 0;
-    search.node = node && !search.node ? query_node(search.db, node) : search.node;
     if (node && !search.node) {
-        sqlite3_close(search.db);
+        search.node = query_node(store_borrow(search.store), node);
+        store_unlock(search.store);
+    }
+    if (node && !search.node) {
         *refusal = reply_error(MHD_HTTP_NOT_FOUND, "node: none has that name or ID");
         return NULL;
     }
@@ -114,7 +104,9 @@ static Piece add_spans(void *state, Table *table)
         return PIECE_LAST;
     }
     Span *spans = allocate(count, sizeof *spans);
-    bool read = query_history(search->db, search->node, search->next, step_s, spans, count);
+    bool read = query_history(store_borrow(search->store), search->node, search->next, step_s,
+                              spans, count);
+    store_unlock(search->store);
     for (size_t i = 0; read && i < count; i++, search->next += step_s) {
         if (spans[i].seconds > 0) {
             table_add(table, span_json((double)search->next, &spans[i]));
@@ -147,7 +139,7 @@ Reply answer_history(const Request *request)
     double length_s = search->to - search->from;
     double step_s = isnan(search->step_s) ? step_for(length_s) : search->step_s;
     if ((step_s > 60 && fmod(step_s, 60) != 0) || length_s / step_s > MAX_SPANS) {
-        release(search);
+        free(search);
         return reply_error(MHD_HTTP_BAD_REQUEST,
                            "step: give up to 60 seconds or whole minutes, for at most %d steps",
                            MAX_SPANS);
@@ -155,7 +147,7 @@ Reply answer_history(const Request *request)
     search->step_s = step_s;
     search->next = (int64_t)(floor(search->from / step_s) * step_s);
     return reply_table(request->csv, span_json(0, &(Span){0}),
-                       (RowSource){add_spans, release, search});
+                       (RowSource){add_spans, free, search});
 }
 
 static void add_record(void *context, const StoredRecord *stored)
@@ -169,14 +161,17 @@ static void add_record(void *context, const StoredRecord *stored)
 static Piece add_records(void *state, Table *table)
 {
     Search *search = state;
-    int64_t minute = query_next_minute(search->db, search->next);
-    if (minute > (int64_t)(search->to / 60)) {
-        return PIECE_LAST;
+    sqlite3 *db = store_borrow(search->store);
+    int64_t minute = query_next_minute(db, search->next);
+    Piece piece = PIECE_LAST;
+    if (minute <= (int64_t)(search->to / 60)) {
+        search->table = table;
+        search->next = minute + 1;
+        piece =
+            query_records(db, search->node, minute, add_record, search) ? PIECE_MORE : PIECE_FAILED;
     }
-    search->table = table;
-    search->next = minute + 1;
-    return query_records(search->db, search->node, minute, add_record, search) ? PIECE_MORE
-                                                                               : PIECE_FAILED;
+    store_unlock(search->store);
+    return piece;
 }
 
 Reply answer_records(const Request *request)
@@ -188,7 +183,7 @@ Reply answer_records(const Request *request)
     }
     search->next = (int64_t)(search->from / 60);
     return reply_table(request->csv, record_json(&(StoredRecord){0}),
-                       (RowSource){add_records, release, search});
+                       (RowSource){add_records, free, search});
 }
 
 static Piece add_events(void *state, Table *table)
@@ -196,7 +191,8 @@ static Piece add_events(void *state, Table *table)
     Search *search = state;
     LogEvent *events = allocate(EVENTS_IN_A_PIECE, sizeof *events);
     size_t count = (size_t)fmin(search->limit, EVENTS_IN_A_PIECE);
-    bool read = query_events(search->db, &search->cursor, events, &count);
+    bool read = query_events(store_borrow(search->store), &search->cursor, events, &count);
+    store_unlock(search->store);
     for (size_t i = 0; i < count; i++) {
         table_add(table, event_json(&events[i]));
     }
@@ -218,5 +214,22 @@ Reply answer_events(const Request *request)
     search->limit = isnan(search->limit) ? INFINITY : search->limit;
     search->cursor = (EventCursor){search->node, search->from, search->to, 0};
     return reply_table(request->csv, event_json(&(LogEvent){0}),
-                       (RowSource){add_events, release, search});
+                       (RowSource){add_events, free, search});
+}
+
+static Piece write_summary(void *text, FILE *out)
+{
+    fprintf(out, "%s\n", (const char *)text);
+    return PIECE_LAST;
+}
+
+Reply answer_summary(const Request *request)
+{
+    double now = clock_wall_s(), until = now;
+    Error error;
+    if (!read_time(request, "to", now, &until, &error)) {
+        return reply_error(MHD_HTTP_BAD_REQUEST, "%s", error.message);
+    }
+    char *text = summary_text(request->site->fleet, request->site->store, until);
+    return reply_stream("text/plain; charset=utf-8", (Producer){write_summary, free, text});
 }

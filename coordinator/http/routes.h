@@ -35,3 +35,4 @@ Reply answer_metrics(const Request *request);
 Reply answer_history(const Request *request);
 Reply answer_records(const Request *request);
 Reply answer_events(const Request *request);
+Reply answer_summary(const Request *request);

@@ -32,7 +32,7 @@ static const struct {
     {"/api/nodes", answer_nodes, true},     {"/api/history", answer_history, true},
     {"/api/records", answer_records, true}, {"/api/events", answer_events, true},
     {"/api/status", answer_status, false},  {"/api/live", answer_live, false},
-    {"/metrics", answer_metrics, false},
+    {"/metrics", answer_metrics, false},    {"/api/summary", answer_summary, false},
 };
 
 static Reply route(Request *request, const char *path)

@@ -62,9 +62,8 @@ static void put_fields(json_t *object, const Record *record, size_t count)
     }
 }
 
-static json_t *alert_json(AlertKind kind, double since, const char *text)
+static json_t *alert_json(const AlertType *type, double since, const char *text)
 {
-    const AlertType *type = &ALERT_TYPES[kind];
     return json_pack("{ss ss so ss ss ss}", "kind", type->name, "severity",
                      SEVERITY_NAMES[type->severity], "since", moment(since), "title", type->title,
                      "text", text, "check", type->check);
@@ -78,7 +77,8 @@ static json_t *alerts_json(const NodeStatus *status)
         AlertKind kind = (ALERT_LOST + i) % NODE_ALERT_COUNT;
         const Alert *alert = &status->alerts[kind];
         if (alert->open) {
-            json_array_append_new(alerts, alert_json(kind, alert->since, alert->text));
+            json_array_append_new(alerts,
+                                  alert_json(&ALERT_TYPES[kind], alert->since, alert->text));
         }
     }
     return alerts;
@@ -198,22 +198,54 @@ json_t *frame_json(Id id, const NodeView *view)
     return frame;
 }
 
+/* It is only shown: the command that would tell of it is what fails. */
+static json_t *undelivered_alert_json(const NotifierStatus *notifier)
+{
+    static const AlertType TYPE = {"undelivered", SEVERITY_ERROR, "Alerts are not getting out",
+                                   "Check the coordinator's way to the internet, then run "
+                                   "shoal-coordinator test-alert. It keeps trying."};
+    char text[sizeof(Error) + TEXT_SIZE];
+    snprintf(text, sizeof text, "%zu waiting. %s.", notifier->waiting, notifier->failure.message);
+    report_text(text, sizeof text, text);
+    return alert_json(&TYPE, notifier->oldest[0].time, text);
+}
+
+static void put_own_alerts(json_t *status, const RecorderStatus *log, Notifier *notifier)
+{
+    NotifierStatus delivery = notifier_status(notifier);
+    json_t *alerts = json_array(), *undelivered = json_array();
+    if (log->failing) {
+        char text[sizeof(Error)];
+        report_text(text, sizeof text, log->reason.message);
+        json_array_append_new(
+            alerts, alert_json(&ALERT_TYPES[ALERT_LOG_FAILING], log->failing_since, text));
+    }
+    if (delivery.failing) {
+        json_array_append_new(alerts, undelivered_alert_json(&delivery));
+    }
+    for (size_t i = 0; i < min_size(delivery.waiting, NOTIFIER_SHOWN); i++) {
+        json_array_append_new(undelivered, event_json(&delivery.oldest[i]));
+    }
+    put(status, "alerts", alerts);
+    put(status, "undelivered", undelivered);
+    put(status, "undelivered_count", json_integer((json_int_t)delivery.waiting));
+}
+
 json_t *status_json(const Site *site)
 {
     RecorderStatus log = recorder_status(site->recorder);
-    json_t *alerts = json_array();
-    if (log.failing) {
-        json_array_append_new(alerts, alert_json(ALERT_LOG_FAILING, log.failing_since, log.reason));
-    }
     json_t *packets = json_object();
     for (int outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
         put(packets, outcome_name(outcome), json_integer(site->counts->packets[outcome]));
     }
-    return json_pack("{ss ss so sb sb so so sI sI sI sI}", "version", SHOAL_VERSION, "ensemble",
-                     site->ensemble, "time", moment(clock_wall_s()), "keyed", site->keyed,
-                     "discovering", (int)site->discovering, "alerts", alerts, "packets", packets,
-                     "log_bytes", (json_int_t)log.size_bytes, "records", (json_int_t)log.records,
-                     "events", (json_int_t)log.events, "deferred", (json_int_t)log.deferred);
+    json_t *status = json_pack(
+        "{ss ss so sb sb so sb sI sI sI sI}", "version", SHOAL_VERSION, "ensemble", site->ensemble,
+        "time", moment(clock_wall_s()), "keyed", site->keyed, "discovering", (int)site->discovering,
+        "packets", packets, "log_checking", log.state == LOG_CHECKING, "log_bytes",
+        (json_int_t)log.size_bytes, "records", (json_int_t)log.records, "events",
+        (json_int_t)log.events, "deferred", (json_int_t)log.deferred);
+    put_own_alerts(status, &log, site->notifier);
+    return status;
 }
 
 json_t *span_json(double time, const Span *span)

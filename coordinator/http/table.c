@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/file_format.h"
 #include "common/memory.h"
 
 struct Table {
@@ -16,8 +17,7 @@ struct Table {
 
 static void write_text_cell(const char *text, FILE *out)
 {
-    const char *start = text + strspn(text, " ");
-    char *safe = string_format("%s%s", *start && strchr("=+-@\t\r", *start) ? "'" : "", text);
+    char *safe = string_format("%s%s", spreadsheet_would_run(text) ? "'" : "", text);
     csv_fwrite(out, safe, strlen(safe));
     free(safe);
 }

@@ -71,8 +71,8 @@ typedef struct {
 
 static const HistorySource COARSE_SOURCES[] = {
     {FROM_MINUTES, " FROM minutes WHERE " IN_RANGE},
-    {FROM_SECONDS, " FROM seconds NOT INDEXED WHERE id > (SELECT summed_through FROM log)"
-                   " AND " IN_RANGE},
+    {FROM_SECONDS, " FROM seconds WHERE id > (SELECT summed_through FROM log)"
+                   " AND node = ?1 AND +minute BETWEEN ?2 AND ?3"}, /* not by the index */
 };
 
 static const HistorySource FINE_SOURCES[] = {
@@ -89,8 +89,7 @@ bool query_history(sqlite3 *db, Id node, int64_t from, int64_t step_s, Span *spa
     int64_t last_minute = (from + step_s * (int64_t)count - 1) / 60;
     memset(spans, 0, count * sizeof *spans);
 
-    /* One transaction, or a second that is summed up meanwhile would be missed. */
-    bool read = sql_execute(db, "BEGIN");
+    bool read = true;
     for (size_t i = 0; read && i < COUNT_OF(FINE_SOURCES); i++) {
         sqlite3_stmt *rows = select_fields(db, sources[i].columns, sources[i].source);
         int result = sqlite3_step(sql_bind(rows, "Iii", node, from / 60, last_minute));
@@ -102,7 +101,7 @@ bool query_history(sqlite3 *db, Id node, int64_t from, int64_t step_s, Span *spa
         }
         read = end(rows, result);
     }
-    return sql_execute(db, "COMMIT") && read;
+    return read;
 }
 
 int64_t query_next_minute(sqlite3 *db, int64_t minute)

@@ -1,5 +1,5 @@
-/* Reading the log, through a connection from database_open_reader(). Each call reads one page of
- * an answer and holds nothing afterwards, so that a slow client never pins the write-ahead log.
+/* Reading the log, through the connection from store_borrow(). Each call reads one page of an
+ * answer and holds nothing afterwards, so that a slow client never holds up the writer.
  * Times are seconds since 1970. A function that returns false has met an error. */
 #pragma once
 

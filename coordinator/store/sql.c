@@ -42,15 +42,13 @@ static void bind_number(sqlite3_stmt *statement, int index, double number)
     }
 }
 
-sqlite3_stmt *sql_bind(sqlite3_stmt *statement, const char *types, ...)
+static sqlite3_stmt *bind_list(sqlite3_stmt *statement, const char *types, va_list arguments)
 {
     if (!statement) {
         return NULL;
     }
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);
-    va_list arguments;
-    va_start(arguments, types);
     for (int index = 1; *types; types++, index++) {
         if (*types == 'i') {
             sqlite3_bind_int64(statement, index, va_arg(arguments, int64_t));
@@ -62,8 +60,27 @@ sqlite3_stmt *sql_bind(sqlite3_stmt *statement, const char *types, ...)
             sqlite3_bind_text(statement, index, va_arg(arguments, const char *), -1, SQLITE_STATIC);
         }
     }
+    return statement;
+}
+
+sqlite3_stmt *sql_bind(sqlite3_stmt *statement, const char *types, ...)
+{
+    va_list arguments;
+    va_start(arguments, types);
+    bind_list(statement, types, arguments);
     va_end(arguments);
     return statement;
+}
+
+bool sql_run(sqlite3 *db, const char *sql, const char *types, ...)
+{
+    va_list arguments;
+    va_start(arguments, types);
+    sqlite3_stmt *statement = bind_list(sql_prepare(db, sql), types, arguments);
+    va_end(arguments);
+    bool done = sql_finish(statement);
+    sqlite3_finalize(statement);
+    return done;
 }
 
 bool sql_finish(sqlite3_stmt *statement)

@@ -22,6 +22,9 @@ sqlite3_stmt *sql_bind(sqlite3_stmt *statement, const char *types, ...);
 /* Runs a statement that gives no rows. */
 bool sql_finish(sqlite3_stmt *statement);
 
+/* Prepares, binds and runs one. */
+bool sql_run(sqlite3 *db, const char *sql, const char *types, ...);
+
 double sql_number(sqlite3_stmt *statement, int column);
 Id sql_id(sqlite3_stmt *statement, int column);
 void sql_text(sqlite3_stmt *statement, int column, char *field, size_t size);

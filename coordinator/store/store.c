@@ -1,11 +1,14 @@
 #include "coordinator/store/store.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
 #include "common/net/protocol.h"
 #include "coordinator/store/database.h"
+#include "coordinator/store/redate.h"
+#include "coordinator/store/schema.h"
 #include "coordinator/store/sql.h"
 #include "coordinator/store/tidy.h"
 
@@ -16,14 +19,14 @@ typedef enum {
     ADD_EVENT,
     OPEN_ALERT,
     CLOSE_ALERT,
+    PUT_NOTICE,
+    TAKE_NOTICES,
     PUT_NODE,
     ADD_SECOND,
     STATEMENT_COUNT,
 } Statement;
 
 #define OF_STREAM "node = ? AND run = ? AND stream = ?"
-#define NODE_COLUMNS \
-    "id, run, boot, name, agent, room, version, x_m, y_m, z_m, last_seen, stopped, forgotten"
 
 static const char *const STATEMENTS[ADD_SECOND] = {
     [FIND_RANGE] = "SELECT first, last FROM received WHERE " OF_STREAM
@@ -33,15 +36,23 @@ static const char *const STATEMENTS[ADD_SECOND] = {
     [ADD_EVENT] = "INSERT INTO events (" EVENT_COLUMNS ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
     [OPEN_ALERT] = "REPLACE INTO open_alerts VALUES (?, ?, ?, ?)",
     [CLOSE_ALERT] = "DELETE FROM open_alerts WHERE node = ? AND kind = ?",
+    [PUT_NOTICE] = "REPLACE INTO undelivered SELECT ?, id, " EVENT_COLUMNS
+                   " FROM events WHERE id = last_insert_rowid()",
+    [TAKE_NOTICES] = "DELETE FROM undelivered WHERE notice <= ?",
     [PUT_NODE] = "REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 };
 
 struct Store {
     Database database;
     Id id;
+    pthread_mutex_t lock;
+    pthread_mutex_t turnstile; /* readers queue here, so that the writer waits for one at most */
     sqlite3_stmt *statements[STATEMENT_COUNT];
-    TidyTimes tidied;
-    bool failed; /* since the last begin */
+    Tidying tidying;
+
+    /* Since the last begin. */
+    int64_t changes_before;
+    bool failed;
     Error failure;
 };
 
@@ -54,21 +65,38 @@ Store *store_open(const char *path, Error *error)
     Store *store = allocate(1, sizeof *store);
     store->database = database;
     store->id = (Id)sql_integer(database.db, "SELECT id FROM log", 0);
-    char *add_second = sql_for_fields("INSERT INTO seconds VALUES (NULL, ?, ?, ?, ?, ?, ?, ?",
-                                      SAME_FOR_ALL(", ?"), ")");
+    pthread_mutex_init(&store->lock, NULL);
+    pthread_mutex_init(&store->turnstile, NULL);
+    return store;
+}
+
+static bool prepare_statements(Store *store, Error *error)
+{
+    sqlite3 *db = store->database.db;
+    char *add_second = sql_for_fields("INSERT INTO stored_seconds VALUES (NULL, ?, ?, ?, ?, ?,"
+                                      " nullif(?, 'playing'), nullif(?, 'found')",
+                                      SAME_FOR_ALL(", ?"), ", true)");
     bool prepared = true;
     for (size_t i = 0; prepared && i < STATEMENT_COUNT; i++) {
-        store->statements[i] =
-            sql_prepare(database.db, i < ADD_SECOND ? STATEMENTS[i] : add_second);
+        store->statements[i] = sql_prepare(db, i < ADD_SECOND ? STATEMENTS[i] : add_second);
         prepared = store->statements[i] != NULL;
     }
     free(add_second);
-    if (!prepared) {
-        error_set(error, "%s: is damaged (%s)", path, sqlite3_errmsg(database.db));
-        store_close(store);
-        return NULL;
+    return prepared ||
+           error_set(error, "%s: is damaged (%s)", store->database.path, sqlite3_errmsg(db));
+}
+
+bool store_check(Store *store, atomic_bool *cancelled, Error *error)
+{
+    Database *database = &store->database;
+    if (!database->writable && !database_check(database, cancelled, error)) {
+        return false;
     }
-    return store;
+    store_lock(store);
+    bool ready = (database->writable || database_make_writable(database, error)) &&
+                 prepare_statements(store, error);
+    store_unlock(store);
+    return ready;
 }
 
 void store_close(Store *store)
@@ -80,7 +108,27 @@ void store_close(Store *store)
         sqlite3_finalize(store->statements[i]);
     }
     database_close(&store->database);
+    pthread_mutex_destroy(&store->turnstile);
+    pthread_mutex_destroy(&store->lock);
     free(store);
+}
+
+sqlite3 *store_borrow(Store *store)
+{
+    pthread_mutex_lock(&store->turnstile);
+    store_lock(store);
+    pthread_mutex_unlock(&store->turnstile);
+    return store->database.db;
+}
+
+void store_lock(Store *store)
+{
+    pthread_mutex_lock(&store->lock);
+}
+
+void store_unlock(Store *store)
+{
+    pthread_mutex_unlock(&store->lock);
 }
 
 Id store_id(const Store *store)
@@ -92,49 +140,6 @@ int64_t store_size_bytes(const Store *store)
 {
     return sql_integer(store->database.db, "PRAGMA page_count", 0) *
            sql_integer(store->database.db, "PRAGMA page_size", 0);
-}
-
-static KnownNode read_node(sqlite3_stmt *row)
-{
-    KnownNode node = {
-        .id = sql_id(row, 0),
-        .run = sql_id(row, 1),
-        .boot = sql_id(row, 2),
-        .x_m = (float)sql_number(row, 7),
-        .y_m = (float)sql_number(row, 8),
-        .z_m = (float)sql_number(row, 9),
-        .last_seen = sql_number(row, 10),
-        .stopped = sqlite3_column_int(row, 11),
-        .stored_through = (uint32_t)sqlite3_column_int64(row, 13),
-    };
-    sql_text(row, 3, node.name, sizeof node.name);
-    sql_text(row, 4, node.agent, sizeof node.agent);
-    sql_text(row, 5, node.room, sizeof node.room);
-    sql_text(row, 6, node.version, sizeof node.version);
-    return node;
-}
-
-void store_recall(Store *store, Recollection recollection)
-{
-    sqlite3 *db = store->database.db;
-    sqlite3_stmt *rows = sql_prepare(
-        db,
-        "SELECT " NODE_COLUMNS ", (SELECT min(last) FROM received WHERE node = nodes.id AND"
-        " run = nodes.run AND stream = 0) FROM nodes WHERE NOT forgotten ORDER BY last_seen DESC");
-    while (sqlite3_step(rows) == SQLITE_ROW) {
-        KnownNode node = read_node(rows);
-        recollection.node(recollection.context, &node);
-    }
-    sqlite3_finalize(rows);
-
-    rows = sql_prepare(db, "SELECT node, kind, since, text FROM open_alerts");
-    while (sqlite3_step(rows) == SQLITE_ROW) {
-        LogEvent opened = {.node = sql_id(rows, 0), .time = sql_number(rows, 2)};
-        sql_text(rows, 1, opened.kind, sizeof opened.kind);
-        sql_text(rows, 3, opened.text, sizeof opened.text);
-        recollection.alert(recollection.context, &opened);
-    }
-    sqlite3_finalize(rows);
 }
 
 /* Keeps the first failure. SQLite may have rolled back by itself, so nothing may run after one:
@@ -149,19 +154,35 @@ static void check(Store *store, bool succeeded)
 
 static void run(Store *store, sqlite3_stmt *statement)
 {
-    check(store, store->failed || sql_finish(statement));
+    check(store, store_has_failed(store) || sql_finish(statement));
 }
 
 void store_begin(Store *store)
 {
     store->failed = false;
+    store->changes_before = sqlite3_total_changes64(store->database.db);
     check(store, sql_execute(store->database.db, "BEGIN IMMEDIATE"));
+}
+
+bool store_has_changed(const Store *store)
+{
+    return sqlite3_total_changes64(store->database.db) != store->changes_before;
+}
+
+bool store_has_failed(Store *store)
+{
+    /* A reader that met an error of the disk may have had the transaction rolled back. */
+    if (!store->failed && sqlite3_get_autocommit(store->database.db)) {
+        store->failed = true;
+        error_set(&store->failure, "%s", sqlite3_errstr(SQLITE_IOERR));
+    }
+    return store->failed;
 }
 
 bool store_commit(Store *store, Error *error)
 {
     sqlite3 *db = store->database.db;
-    check(store, store->failed || sql_execute(db, "COMMIT"));
+    check(store, store_has_failed(store) || sql_execute(db, "COMMIT"));
     if (store->failed) {
         *error = store->failure;
         sql_execute(db, "ROLLBACK");
@@ -219,44 +240,54 @@ static bool receive(Store *store, StreamKey key, int64_t sequence, double time)
     return true;
 }
 
-void store_add_record(Store *store, Id node, Id run_id, double time, const Record *record)
+bool store_add_record(Store *store, Id node, Id run_id, double time, const Record *record)
 {
     enum { FIRST_FIELD = 8 };
     if (!receive(store, (StreamKey){node, run_id, STREAM_RECORDS}, record->sequence, time)) {
-        return;
+        return false;
     }
+    int64_t minute = (int64_t)floor(time / 60);
     sqlite3_stmt *add =
-        sql_bind(store->statements[ADD_SECOND], "IifIiss", node, (int64_t)floor(time / 60), time,
-                 run_id, (int64_t)record->sequence, NODE_STATE_NAMES[record->state],
-                 REPORTED_LOOP_NAMES[record->loop]);
+        sql_bind(store->statements[ADD_SECOND], "IifIiss", node, minute,
+                 floor((time - 60.0 * (double)minute) * 1000), run_id, (int64_t)record->sequence,
+                 NODE_STATE_NAMES[record->state], REPORTED_LOOP_NAMES[record->loop]);
     for (int field = 0; field < RECORD_FIELD_COUNT; field++) {
         double value = record_get(record, field);
         if (isfinite(value)) {
-            sqlite3_bind_double(add, FIRST_FIELD + field, round(value * 1000) / 1000);
+            sqlite3_bind_double(add, FIRST_FIELD + field,
+                                round(value * 1000) * schema_scale(field) / 1000);
         }
     }
     run(store, add);
+    return true;
 }
 
-void store_add_event(Store *store, const LogEvent *event)
+bool store_add_event(Store *store, const LogEvent *event)
 {
     StreamKey key = {event->node, event->run, STREAM_EVENTS};
     if (event->run && !receive(store, key, event->sequence, event->time)) {
-        return;
+        return false;
     }
     run(store,
         sql_bind(store->statements[ADD_EVENT], "fIsIIssss", event->time, event->node, event->name,
                  event->run, (Id)event->sequence, SEVERITY_NAMES[event->severity], event->kind,
                  ALERT_CHANGE_NAMES[event->alert], event->text));
-    if (event->past) {
-        return;
+    if (event->notice) {
+        run(store, sql_bind(store->statements[PUT_NOTICE], "i", event->notice));
     }
-    if (event->node && event->alert == ALERT_OPENED) {
+    bool of_the_present = event->node && !event->past;
+    if (of_the_present && event->alert == ALERT_OPENED) {
         run(store, sql_bind(store->statements[OPEN_ALERT], "Isfs", event->node, event->kind,
                             event->time, event->text));
-    } else if (event->alert == ALERT_CLOSED) {
+    } else if (of_the_present && event->alert == ALERT_CLOSED) {
         run(store, sql_bind(store->statements[CLOSE_ALERT], "Is", event->node, event->kind));
     }
+    return true;
+}
+
+void store_mark_delivered(Store *store, int64_t notice)
+{
+    run(store, sql_bind(store->statements[TAKE_NOTICES], "i", notice));
 }
 
 void store_add_node(Store *store, const KnownNode *node)
@@ -267,9 +298,20 @@ void store_add_node(Store *store, const KnownNode *node)
                  node->z_m, node->last_seen, (int64_t)node->stopped, (int64_t)node->forgotten));
 }
 
-bool store_tidy(Store *store, Retention retention, double now, Error *error)
+void store_set_clock(Store *store, const ClockSetting *clock, double now)
 {
-    store_begin(store);
-    check(store, store->failed || tidy(store->database.db, retention, now, &store->tidied));
-    return store_commit(store, error);
+    check(store, store_has_failed(store) || redate(store->database.db, clock, now));
+}
+
+bool store_tidy(Store *store, Retention retention, double now)
+{
+    check(store,
+          store_has_failed(store) || tidy(store->database.db, retention, now, &store->tidying));
+    return !store->tidying.unfinished;
+}
+
+void store_sum_up(Store *store, Retention retention, double now)
+{
+    check(store, store_has_failed(store) ||
+                     tidy_sum_up(store->database.db, retention, now, &store->tidying));
 }

@@ -1,6 +1,5 @@
 /* Sums seconds up into minutes, and deletes the oldest detail to keep the log within its age and
- * size. Each second is added to its minute exactly once, however late it comes, and before it is
- * deleted. For store.c alone. */
+ * size. No second is deleted before it has been summed. For store.c alone, within a transaction. */
 #pragma once
 
 #include <sqlite3.h>
@@ -9,8 +8,12 @@
 
 /* Starts as all zeros. */
 typedef struct {
-    double summed, pruned;
-} TidyTimes;
+    double summed, pruned; /* when */
+    bool unfinished;       /* the last tidying left work for the next */
+} Tidying;
 
-/* Call it within a transaction. */
-bool tidy(sqlite3 *db, Retention retention, double now, TidyTimes *times);
+/* Sums up if that is due. */
+bool tidy_sum_up(sqlite3 *db, Retention retention, double now, Tidying *tidying);
+
+/* Does a bounded share of the deleting. */
+bool tidy(sqlite3 *db, Retention retention, double now, Tidying *tidying);

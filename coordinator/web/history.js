@@ -32,7 +32,7 @@ const PLOTS = [
     options: { logscale: true, strokeWidth: 0, drawPoints: true } },
   { title: "Gain", unit: "dB", series: { input_gain_db: "trim", loop_gain_db: "loop" } },
   { title: "Limiting", unit: "dB", series: { limiter_db: "deepest" }, trouble: true },
-  { title: "DSP load", unit: "%", series: { dsp_load_percent: "load" },
+  { title: "Node's load", unit: "%", series: { dsp_load_percent: "load" },
     options: { includeZero: true } },
   { title: "Xruns", unit: "", series: { xruns: "count" }, trouble: true },
   { title: "Clipping", unit: "", series: { clipped_samples: "samples" }, trouble: true },

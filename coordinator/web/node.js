@@ -43,7 +43,8 @@ function machineFacts(node) {
     (yes === null ? "unknown" : yes ? "granted" : "refused");
   return factList({
     "Running for": duration(node.uptime_s),
-    "DSP load": figure(node.dsp_load_percent, "%"),
+    "Node's load": figure(node.dsp_load_percent, "%"),
+    "JACK's load": figure(node.jack_load_percent, "%"),
     "Worst callback": figure(node.worst_callback_ms, "ms", 2),
     "CPU temperature": figure(node.temperature_c, "°C"),
     Power: node.undervoltage === null ? "unknown" : node.undervoltage ? "undervoltage" : "good",

@@ -1,7 +1,7 @@
 // The first page: the verdict, then what is wrong, then a tile for each node.
 
 import { arrange, html, render } from "./dom.js";
-import { counted, figure, label, reading, tone } from "./format.js";
+import { counted, figure, label, reading, timeOfDay, tone } from "./format.js";
 import { live } from "./live.js";
 import { alertCard, lastSeen, linkTo, listenInBadge, mood, scorePlace, stateInWords, troubleFirst }
   from "./parts.js";
@@ -100,12 +100,30 @@ function alertCards(nodes) {
   });
 }
 
+/**
+ * The coordinator's own alerts. That of the alert command lists what nobody has been told.
+ * @param {Status} status
+ */
+function ownCards({ alerts, undelivered, undelivered_count }) {
+  const lines = undelivered.map(({ time, node, kind, alert }) => html("p", {},
+    `${timeOfDay(time)} `, html("bdi", {}, node), `: ${kind.replaceAll("-", " ")} ${alert ?? ""}`));
+  const more = undelivered_count - lines.length;
+  return alerts.map((alert) => {
+    const card = alertCard(alert);
+    if (alert.kind === "undelivered") {
+      card.lastElementChild?.before(...lines, ...(more ? [html("p", {}, `and ${more} more`)] : []));
+    }
+    return card;
+  });
+}
+
 /** @param {Status} status */
 function footnote(status) {
   const dropped = Object.entries(status.packets)
     .filter(([outcome, count]) => count && outcome !== "ok" && outcome !== "unproven")
     .map(([outcome, count]) => `${count} ${outcome}`);
   return [`Shoal ${status.version}`, `log ${figure(status.log_bytes / 1e6, "MB", 1)}`,
+    status.log_checking && "the log is being checked, and will catch up",
     status.keyed ? "packets are authenticated" : "no key: the network is trusted",
     dropped.length && `packets dropped: ${dropped.join(", ")}`].filter(Boolean).join(" · ");
 }
@@ -130,7 +148,7 @@ export function overviewPage() {
     nodes.forEach((node) => tiles.get(node.id)?.show(node));
     arrange(grid, [...tiles.values()].map((tile) => tile.element));
     render(heading, ...verdict(nodes, live.status));
-    render(alerts, ...live.status.alerts.map((alert) => alertCard(alert)), ...alertCards(nodes));
+    render(alerts, ...ownCards(live.status), ...alertCards(nodes));
     render(footer, footnote(live.status));
   }
 

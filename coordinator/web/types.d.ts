@@ -60,6 +60,7 @@ interface ShoalNode extends Meters {
   rejected_packets: Figure;
   loop: string;
   dsp_load_percent: Figure;
+  jack_load_percent: Figure;
   worst_callback_ms: Figure;
   memory_mb: Figure;
   temperature_c: Figure;
@@ -86,6 +87,9 @@ interface Status {
   keyed: boolean;
   discovering: boolean;
   alerts: Alert[];
+  undelivered: LogEvent[];
+  undelivered_count: number;
+  log_checking: boolean;
   packets: Record<string, number>;
   log_bytes: number;
   events: number;

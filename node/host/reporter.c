@@ -118,6 +118,7 @@ static void add_jack(NodeInfo *info, ConnectionStatus jack)
     info->rate_hz = (float)jack.stream.rate_hz;
     info->period_samples = (float)jack.period;
     info->realtime = jack.priority > 0;
+    info->jack_load_percent = jack.load_percent;
 }
 
 static void report_microphones(Telemetry *telemetry, TroubleKind kind, unsigned mask,

@@ -5,21 +5,16 @@ import http.server
 import json
 import os
 import threading
+import time
 
 import pytest
 
-from support.coordinator import Coordinator
+from support.coordinator import Coordinator, script
 from support.jack import wait_until
 from support.project import ROOT, run
 
 EXAMPLES = ROOT / "deploy" / "examples"
 HOSTILE = "$(touch x) `touch x`; \"é\" '\\"
-
-
-def script(path, text):
-    path.write_text("#!/bin/sh\n" + text)
-    path.chmod(0o755)
-    return path
 
 
 def test_a_silent_node_is_lost_within_five_seconds_but_a_stopped_one_is_not(tmp_path):
@@ -55,16 +50,53 @@ def test_a_restarted_coordinator_remembers_nodes_and_does_not_repeat_alerts(tmp_
         assert len(coordinator.wait_for_event(node="early", kind="lost")) == 1
 
 
+def test_a_trouble_outlasts_a_restart_of_the_coordinator_and_ends_with_the_node_s_word(tmp_path):
+    with Coordinator(tmp_path) as coordinator:
+        node = coordinator.reporter("a", state="no-audio", troubles={"bad-config": "a.ini:3: no"})
+        node.report(10)
+        coordinator.wait_for_event(kind="bad-config", text="a.ini:3: no")
+        coordinator.process.stop()
+        coordinator.start()
+        node.report(10)
+        alert, = coordinator.wait_for_node("a", state="no-audio", alerts=["bad-config"])["alerts"]
+        assert alert["text"] == "a.ini:3: no" and "--check" in alert["check"]
+        node.state, node.troubles = "playing", {}
+        node.report(2)
+        coordinator.wait_for_event(kind="bad-config", alert="closed")
+        assert len(coordinator.wait_for_event(alert="opened")) == 1
+
+
+def test_a_fault_while_the_coordinator_was_down_is_logged_once_at_its_time(tmp_path):
+    with Coordinator(tmp_path) as coordinator:
+        node = coordinator.reporter("a", uptime=1000)
+        began = time.time() - node.uptime()
+        node.send(node.info())
+        node.send_backlog(range(1, 11))
+        wait_until(lambda: len(node.acknowledged()) == 10, "the first records")
+        coordinator.kill()
+        coordinator.start()
+        node.send(node.info(), node.record(300, uptime=300))
+        for _ in range(2):
+            node.send_backlog(range(11, 100))
+            node.send_backlog(range(100, 200), input_db=-200)
+            node.send_backlog(range(200, 300))
+        wait_until(lambda: len(node.acknowledged()) == 300, "the backlog")
+        closed, opened = coordinator.wait_for_event(kind="dead-microphone")
+        assert opened["alert"] == "opened" and opened["time"] == pytest.approx(began + 109, abs=1)
+        assert closed["alert"] == "closed" and closed["time"] == pytest.approx(began + 201, abs=1)
+        assert "dead-microphone" not in coordinator.text("/api/nodes")
+
+
 def test_the_command_gets_each_change_in_order_with_names_as_plain_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     script(tmp_path / "tell me", 'printf "%s\\n" "$#|$SHOAL_NODE|$SHOAL_ALERT|$SHOAL_STATE|'
-                                 '$SHOAL_TEXT|$SHOAL_CHECK" >> told\nexit 3')
+                                 '$SHOAL_TEXT|$SHOAL_CHECK" >> told')
     with Coordinator(tmp_path, config="[alerts]\ncommand = tell me") as coordinator:
         node = coordinator.reporter(HOSTILE)
         node.report(10, input_db=-200)
         node.report(2)
         node.stop()
-        coordinator.process.wait_for_log("exit status 3", count=2)
+        coordinator.wait_for_event(alert="closed")
     opened, closed = (line.split("|") for line in (tmp_path / "told").read_text().splitlines())
     assert opened[:4] == ["0", HOSTILE, "dead-microphone", "opened"] and "phantom" in opened[5]
     assert closed[3] == "closed" and "over after" in closed[4]
@@ -113,6 +145,9 @@ def test_the_webhook_example_posts_json_and_test_alert_reports_its_failure(tmp_p
     ("password_file = c.ini\n;", "one line"),
     ("key_file = missing.key", "missing.key"),
     ("[alerts]\ncommand = mail -s hello", "with no arguments"),
+    ("[alerts]\nheartbeat = curl example.org", ":2: "),
+    ("[alerts]\nsummary_at = 25:00", "not a time of day"),
+    ("[alerts]\nsummary_at = 9:00", "give `command` too"),
     ("[alerts]\nignore = stuck@door", ":2: ignore: \"stuck@door\" is not an alert"),
 ])
 def test_bad_settings_are_refused_with_their_place(tmp_path, text, complaint):

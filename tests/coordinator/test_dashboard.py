@@ -215,3 +215,17 @@ def test_the_dashboard_works_behind_its_password(browser, tmp_path):
         browser.wait_for(".events", "is watching")
         browser.click("nav a", "Overview")
         browser.wait_for("h1", "No nodes yet")
+
+
+def test_alerts_that_have_not_got_out_are_listed(browser, tmp_path):
+    with Coordinator(tmp_path, config="[alerts]\ncommand = /bin/false") as coordinator:
+        coordinator.reporter(HOSTILE, fields=dict(undervoltage=1)).live()
+        coordinator.reporter("foyer", state="no-audio", troubles={
+            "bad-config": "/boot/firmware/shoal.ini:4: ceiling: 6 is out of range"}).live()
+        browser.open(coordinator.url)
+        browser.wait_for(".alert", "Alerts are not getting out")
+        browser.wait_for(".alert p", f"{HOSTILE}: undervoltage opened")
+        browser.wait_for(".alert p", "foyer: bad config opened")
+        browser.wait_for(".alert p", "shoal.ini:4")
+        browser.photograph("undelivered")
+        assert not browser.errors()

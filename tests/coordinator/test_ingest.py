@@ -23,8 +23,7 @@ def deliver(node, sequences):
         missing = [number for number in sequences if number not in node.acknowledged()]
         if time.monotonic() - sent_at > 1.5:
             sent_at = time.monotonic()
-            for start in range(0, len(missing), 5):
-                node.send(*(node.record(n, uptime=n) for n in missing[start:start + 5]))
+            node.send_backlog(missing)
             flush(node)
         return not missing
 
@@ -95,8 +94,7 @@ def test_a_full_disk_acknowledges_nothing_raises_an_alert_and_recovers(tmp_path)
             for _ in range(2000):
                 file.write(bytes(4096))
 
-        for start in range(11, 1001, 5):
-            node.send(*(node.record(n, uptime=n) for n in range(start, start + 5)))
+        node.send_backlog(range(11, 1001))
         flush(node)
         alert, = wait_until(lambda: coordinator.get("/api/status")["alerts"], "the alert")
         assert alert["kind"] == "log-failing" and "full" in alert["text"]
@@ -120,6 +118,18 @@ def test_a_limit_on_file_size_does_not_end_the_coordinator(tmp_path):
         wait_until(lambda: coordinator.get("/api/status")["alerts"], "the alert")
         coordinator.wait_for_node("a", state="playing")
         assert not node.acknowledged()
+
+
+def test_answers_come_from_the_address_that_was_asked(tmp_path):
+    run("shoal-coordinator", "--make-key", tmp_path / "key")
+    key = bytes.fromhex((tmp_path / "key").read_text().splitlines()[-1])
+    with Coordinator(tmp_path, "--key-file", tmp_path / "key") as coordinator:
+        node = coordinator.reporter("a", key=key, uptime=10)
+        node.socket.connect(("127.0.0.2", coordinator.osc_port))  # as NAT does, it drops all others
+        node.send_bytes = node.socket.send
+        node.send()
+        wait_until(lambda: not node.acknowledged() and int(node.challenge, 16), "a challenge")
+        deliver(node, [1])
 
 
 def test_bad_packets_are_dropped_and_counted(tmp_path):
@@ -181,7 +191,7 @@ def overwrite(path, offset, data):
 
 
 @pytest.mark.parametrize("spoil, complaint", [
-    (lambda path: change(path, "PRAGMA user_version = 2"), "newer"),
+    (lambda path: change(path, "PRAGMA user_version = 3"), "newer"),
     (lambda path: change(path, "PRAGMA application_id = 0"), "not Shoal's"),
     (lambda path: change(path, "DROP TABLE minutes"), "damaged"),
     (lambda path: overwrite(path, 5 * 4096, b"\xff" * 4096), "damaged"),
@@ -205,7 +215,7 @@ def test_a_newer_or_damaged_database_is_refused_by_name_and_left_untouched(
 
 def test_a_newer_version_that_is_still_in_the_write_ahead_log_is_refused_too(tmp_path):
     with Coordinator(tmp_path) as coordinator:
-        change(coordinator.db, "PRAGMA user_version = 2")
+        change(coordinator.db, "PRAGMA user_version = 3")
         coordinator.kill()
     files = [coordinator.db, tmp_path / "shoal.db-wal"]
     before = [path.read_bytes() for path in files]

@@ -1,5 +1,6 @@
 """A running shoal-coordinator on free loopback ports."""
 import base64
+import glob
 import http.client
 import json
 import re
@@ -97,6 +98,28 @@ class Coordinator:
             return [event for event in self.get("/api/events") if wanted.items() <= event.items()]
 
         return wait_until(found, lambda: f"{wanted} in {self.get('/api/events')}")
+
+
+class WrongClock:
+    """A wall clock that is out by some seconds, for a program that is started through `wrapper`."""
+
+    def __init__(self, folder, error_s):
+        self.file = folder / "clock"
+        self.set(error_s)
+        library, = glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")
+        self.wrapper = ["env", f"LD_PRELOAD={library}", f"FAKETIME_TIMESTAMP_FILE={self.file}",
+                        "FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1", "TZ=UTC"]
+
+    def set(self, error_s):
+        part = self.file.with_suffix(".part")
+        part.write_text(f"{error_s:+.0f}")
+        part.replace(self.file)
+
+
+def script(path, text):
+    path.write_text("#!/bin/sh\n" + text)
+    path.chmod(0o755)
+    return path
 
 
 def basic(password):

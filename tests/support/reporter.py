@@ -14,6 +14,9 @@ HEALTH = dict(xruns=0, limited_samples=0, clipped_samples=0, resets=0, dsp_load_
               worst_callback_ms=0.4, memory_mb=21, temperature_c=51, undervoltage=0,
               wifi_dbm=UNKNOWN, peers=UNKNOWN, peer_loss_percent=UNKNOWN)
 
+TROUBLES = ["bad-config", "config-warning", "no-card", "missing-port", "microphone-bridge", "mixer",
+            "mixer-put-back", "dead-microphone", "wired-loop", "foreign-howl"]
+
 
 def padded(text):
     data = text.encode()
@@ -48,18 +51,19 @@ def unbundle(packet):
         place += len(text) + 4 - len(text) % 4
         return text.decode()
 
-    def take_integer():
+    def take_number(kind):
         nonlocal place
         place += 4
-        return struct.unpack_from(">i", packet, place - 4)[0]
+        return struct.unpack_from(">" + kind, packet, place - 4)[0]
 
     place = 16
     while place < len(packet):
-        take_integer()
+        take_number("i")
         address = take_text()
         if address == "/shoal/signature":
             return
-        yield address, [take_text() if kind == "s" else take_integer() for kind in take_text()[1:]]
+        yield address, [take_text() if kind == "s" else take_number(kind)
+                        for kind in take_text()[1:]]
 
 
 def moment(seconds):
@@ -84,6 +88,7 @@ class Reporter:
         self.score, self.score_s, self.score_length_s, self.cue = "", UNKNOWN, UNKNOWN, ""
         self.state, self.loop = "playing", "found"
         self.fields, self.readings, self.links = {}, [], []
+        self.troubles = {}  # the text of each kind
         assert set(attributes) <= set(vars(self))
         vars(self).update(attributes)
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -95,7 +100,7 @@ class Reporter:
     def restart(self, uptime=0.0):
         self.run, self.began = new_id(), time.monotonic() - uptime
         self.counter, self.sequence, self.challenge = 0, 0, "0" * 16
-        self.stored = {"records": set(), "events": set()}
+        self.stored, self.held = {"records": set(), "events": set()}, (0, 0)
 
     def uptime(self):
         return time.monotonic() - self.began
@@ -127,7 +132,9 @@ class Reporter:
         values = {**METERS, **HEALTH, **self.fields, **fields}
         return message("/shoal/record", self.name, sequence,
                        *moment(self.uptime() if uptime is None else uptime), self.state, self.loop,
-                       *floats(*values.values()))
+                       *floats(*values.values()),
+                       *([sum(1 << TROUBLES.index(kind) for kind in self.troubles), 0]
+                         if self.troubles else []))
 
     def event(self, sequence, kind, text, uptime=None, severity="info"):
         return message("/shoal/event", self.name, sequence,
@@ -138,7 +145,14 @@ class Reporter:
         with self.lock:
             for _ in range(seconds):
                 self.sequence += 1
-                self.send(self.info(), self.record(self.sequence, **fields))
+                self.send(self.info(), self.record(self.sequence, **fields),
+                          *(message("/shoal/trouble", self.name, kind, 0, 0, text)
+                            for kind, text in self.troubles.items()))
+
+    def send_backlog(self, sequences, **fields):
+        """Records dated by their sequences."""
+        for start in range(0, len(sequences), 5):
+            self.send(*(self.record(n, uptime=n, **fields) for n in sequences[start:start + 5]))
 
     def send_live(self):
         meters = [self.fields.get(name, value) for name, value in METERS.items()]
@@ -161,6 +175,7 @@ class Reporter:
             (_, head), *ranges = unbundle(packet)
             if head[3] == self.run:
                 self.log_id, self.challenge = head[1], head[6]
+                self.held = tuple(head[7:9])
                 for _, (name, first, last) in ranges:
                     self.stored[name].update(range(first, last + 1))
 

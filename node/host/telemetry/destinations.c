@@ -156,6 +156,8 @@ bool destinations_acknowledge(Destinations *all, const Ack *ack, const Journal *
     destination->chosen = ack->route - destination->first_route;
     destination->answered_counter = ack->counter;
     destination->answered_s = now_s;
+    destination->ledgers[STREAM_RECORDS].held_first = ack->held_first;
+    destination->ledgers[STREAM_RECORDS].held_last = ack->held_last;
     for (size_t i = 0; i < MAX_DESTINATIONS; i++) {
         if (all->items[i].coordinator == ack->coordinator) {
             mark_stored(&all->items[i], ack, journal);

@@ -15,6 +15,11 @@ static bool is_stored(Ledger *ledger, uint32_t sequence)
     return *word_of(ledger, sequence) & bit_of(sequence);
 }
 
+static bool is_held(const Ledger *ledger, uint32_t sequence)
+{
+    return sequence >= ledger->held_first && sequence <= ledger->held_last;
+}
+
 /* Passes what is stored or no longer held, and clears its bits for the sequences to come. */
 static void settle(Ledger *ledger, const Journal *journal)
 {
@@ -52,7 +57,7 @@ uint32_t ledger_next(Ledger *ledger, const Journal *journal, double now_s, doubl
     }
     uint32_t newest = journal_newest(journal, ledger->stream);
     uint32_t sequence = max_size(ledger->cursor, ledger->settled) + 1;
-    while (sequence <= newest && is_stored(ledger, sequence)) {
+    while (sequence <= newest && (is_stored(ledger, sequence) || is_held(ledger, sequence))) {
         sequence++;
     }
     if (sequence <= newest &&

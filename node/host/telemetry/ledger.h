@@ -14,6 +14,7 @@ typedef struct {
     Stream stream;
     uint32_t settled;                  /* nothing up to here is owed */
     uint32_t cursor;                   /* the last sent in this pass; 0 between passes */
+    uint32_t held_first, held_last;    /* it has these, and will say when they are stored */
     double passed_s;                   /* when the last pass ended */
     uint64_t stored[LEDGER_BITS / 64]; /* for the sequences after `settled` */
 } Ledger;

@@ -10,7 +10,10 @@
 #include "common/net/protocol.h"
 #include "common/net/udp.h"
 
-enum { BANDS = 30, PACKETS_PER_S = 10, PATIENCE_S = 20 };
+enum { BANDS = 30, PACKETS_PER_S = 10, PATIENCE_S = 20, COMMIT_PATIENCE_S = 70 };
+
+/* As long in the log as a real ID. */
+static const Id ID_BASE = 0x4000000000000000;
 
 typedef struct {
     PacketHeader header;
@@ -52,7 +55,7 @@ static void take_acknowledgements(Swarm *swarm)
         if (ack_decode(bytes, size, &swarm->key, &ack) != PACKET_OK) {
             continue;
         }
-        PacketHeader *header = &swarm->nodes[(ack.node - 1) % swarm->count].header;
+        PacketHeader *header = &swarm->nodes[(ack.node - ID_BASE) % swarm->count].header;
         swarm->challenged += !header->challenge;
         header->challenge = ack.challenge;
         for (size_t i = 0; i < ack.range_count; i++) {
@@ -100,7 +103,8 @@ static void introduce(Swarm *swarm)
 {
     for (size_t i = 0; i < swarm->count; i++) {
         PacketHeader *header = &swarm->nodes[i].header;
-        *header = (PacketHeader){.node = i + 1, .run = id_random(), .ensemble = DEFAULT_ENSEMBLE};
+        *header =
+            (PacketHeader){.node = ID_BASE + i, .run = id_random(), .ensemble = DEFAULT_ENSEMBLE};
         snprintf(header->name, sizeof header->name, "node-%zu", i + 1);
         PacketWriter writer;
         begin(swarm, &swarm->nodes[i], &writer);
@@ -129,7 +133,7 @@ static void play(Swarm *swarm, size_t seconds)
         report(swarm, &swarm->nodes[index], (tenth + index) % PACKETS_PER_S == 0);
     }
     swarm->took_s = clock_monotonic_s() - start_s;
-    for (int i = 0; i < PATIENCE_S * 1000 && swarm->acknowledged < swarm->records; i++) {
+    for (int i = 0; i < COMMIT_PATIENCE_S * 1000 && swarm->acknowledged < swarm->records; i++) {
         pause_for_answers(swarm);
     }
 }

@@ -26,7 +26,7 @@ static int set_up(void **state)
     path = scratch_file(name, NULL, 0);
     store = store_open(path, &(Error){0});
     reader = database_open_reader(path);
-    return !store || !reader;
+    return !store || !reader || !store_check(store, &(atomic_bool){false}, &(Error){0});
 }
 
 static int tear_down(void **state)
@@ -62,7 +62,10 @@ static void tidy_up(Retention retention, double now, int rounds)
 {
     for (int i = 0; i < rounds; i++) {
         Error error;
-        if (!store_tidy(store, retention, now, &error)) {
+        store_begin(store);
+        store_sum_up(store, retention, now);
+        store_tidy(store, retention, now);
+        if (!store_commit(store, &error)) {
             fail_msg("%s", error.message);
         }
     }
@@ -191,6 +194,65 @@ TEST(a_flood_of_events_cannot_pass_the_cap_or_push_out_history)
     assert_int_equal(ask("SELECT count(*) FROM seconds"), 600);
 }
 
+static void set_clock(Id boot, double booted, bool trusted)
+{
+    store_begin(store);
+    store_add_node(store, &(KnownNode){.id = NODE, .last_seen = NAN});
+    store_set_clock(store, &(ClockSetting){boot, booted, .trusted = trusted}, booted);
+    assert_true(store_commit(store, &(Error){0}));
+}
+
+/* Loud and hot, unlike what add() makes. */
+static void add_later_run(double began, uint32_t seconds)
+{
+    store_begin(store);
+    for (uint32_t second = 0; second < seconds; second++) {
+        Record record = {.sequence = second + 1, .meters.output_db = 10, .temperature_c = 99};
+        store_add_record(store, NODE, RUN + 1, began + second, &record);
+    }
+    assert_true(store_commit(store, &(Error){0}));
+}
+
+TEST(a_backlog_that_a_wrong_clock_laid_over_true_history_is_taken_out_of_it_again)
+{
+    set_clock(1, START, false);
+    add_seconds(1, 3600);
+    set_clock(2, START + 3600, false);
+    add_later_run(START + 1800, 3600);
+    tidy_up((Retention){1e6, 100}, START + 5400, 1);
+    assert_near(span_of(START, 3600).seconds, 5400, 0);
+
+    set_clock(2, START + 3600 + 5430.25, false);
+    Span first = span_of(START, 7200), second = span_of(START + 7200, 7200);
+    assert_near(first.seconds, 3600, 0);
+    assert_near(span_value(&first, OUTPUT_DB), -29.5, 1e-9);
+    assert_near(span_value(&first, TEMPERATURE_C), 59, 0);
+    assert_near(second.seconds, 3600, 0);
+    assert_near(span_value(&second, OUTPUT_DB), 10, 1e-9);
+    assert_int_equal(ask("SELECT min(time) * 4 FROM seconds WHERE output_db = 10"),
+                     (START + 7230LL) * 4 + 1);
+}
+
+TEST(minutes_whose_seconds_are_gone_move_with_the_clock_too)
+{
+    set_clock(1, START, false);
+    add_later_run(START, 3600);
+    tidy_up((Retention){600, 100}, START + 3600, 1);
+    set_clock(1, START + 1800, false);
+    assert_near(span_of(START, 1800).seconds, 0, 0);
+    assert_near(span_of(START + 1800, 1800).seconds, 1800, 0);
+    assert_near(span_of(START + 3600, 1800).seconds, 1800, 0);
+}
+
+TEST(a_step_of_a_clock_that_was_trusted_moves_nothing)
+{
+    set_clock(1, START, false);
+    add_seconds(1, 60);
+    set_clock(1, START, true);
+    set_clock(1, START + 7200, false);
+    assert_near(span_of(START, 60).seconds, 60, 0);
+}
+
 #define STORE_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -201,6 +263,9 @@ int main(void)
         STORE_TEST(a_late_record_joins_its_minute_and_a_double_of_a_rolled_up_one_does_not),
         STORE_TEST(at_the_cap_old_seconds_go_before_any_minute),
         STORE_TEST(a_lowered_cap_shrinks_the_file_and_keeps_the_newest_minutes_and_the_events),
+        STORE_TEST(a_backlog_that_a_wrong_clock_laid_over_true_history_is_taken_out_of_it_again),
+        STORE_TEST(minutes_whose_seconds_are_gone_move_with_the_clock_too),
+        STORE_TEST(a_step_of_a_clock_that_was_trusted_moves_nothing),
         STORE_TEST(a_flood_of_events_cannot_pass_the_cap_or_push_out_history),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

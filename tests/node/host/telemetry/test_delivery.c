@@ -22,7 +22,8 @@ static struct World {
 
     /* The coordinator. It commits and answers once a second. */
     Id log;
-    bool mute;
+    bool mute, holding;
+    uint32_t reported_rejections;
     Session session;
     Ack pending;
     Datagram last_answer;
@@ -51,6 +52,16 @@ static void answer(const Ack *ack)
 
 static void commit(void)
 {
+    if (world.holding) {
+        Ack held = world.pending;
+        for (; held.range_count > 0; held.range_count--) {
+            StoredRange range = held.ranges[held.range_count - 1];
+            held.held_first = range.stream == STREAM_RECORDS ? range.first : held.held_first;
+            held.held_last = range.stream == STREAM_RECORDS ? range.last : held.held_last;
+        }
+        answer(&held);
+        return;
+    }
     for (size_t i = 0; i < world.pending.range_count; i++) {
         StoredRange range = world.pending.ranges[i];
         memset(&world.stored[range.stream][range.first], true, range.last - range.first + 1);
@@ -85,6 +96,7 @@ static void carry(void *context, const Address *to, const Datagram *datagram)
         answer(&ack);
         return;
     }
+    world.reported_rejections = packet.has_info ? packet.info.rejected : world.reported_rejections;
     ack.range_count = world.pending.range_count;
     memcpy(ack.ranges, world.pending.ranges, sizeof ack.ranges);
     world.pending = ack;
@@ -181,6 +193,29 @@ TEST(a_good_network_carries_each_record_once)
     assert_no_holes(1);
     assert_sent_once(1, 100);
     assert_int_equal(world.courier.rejected, 0);
+}
+
+TEST(what_is_held_is_not_repeated_until_an_answer_leaves_it_out)
+{
+    begin_world(1);
+    pass(10, 0);
+    world.holding = true;
+    pass(60, 0);
+    assert_sent_once(1, 70);
+    assert_int_equal(world.courier.rejected, 0);
+    world.holding = false;
+    world.pending = (Ack){0}; /* the transaction is lost */
+    pass(10, 0);
+    assert_no_holes(2);
+}
+
+TEST(rejected_packets_are_the_sum_of_the_link_s_and_its_own)
+{
+    begin_world(1);
+    world.courier.info.rejected = 40;
+    courier_receive(&world.courier, "rubbish", 7, 0);
+    pass(3, 0);
+    assert_int_equal(world.reported_rejections, 41);
 }
 
 TEST(six_hours_away_are_made_up_at_a_bounded_rate_through_heavy_loss)
@@ -307,6 +342,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_good_network_carries_each_record_once),
+        cmocka_unit_test(what_is_held_is_not_repeated_until_an_answer_leaves_it_out),
+        cmocka_unit_test(rejected_packets_are_the_sum_of_the_link_s_and_its_own),
         cmocka_unit_test(six_hours_away_are_made_up_at_a_bounded_rate_through_heavy_loss),
         cmocka_unit_test(a_longer_absence_loses_only_its_beginning),
         cmocka_unit_test(a_coordinator_killed_before_it_commits_gets_the_records_again),

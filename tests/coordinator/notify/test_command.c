@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "coordinator/fleet/notifier.h"
+#include "coordinator/notify/command.h"
 #include "tests/support/check.h"
 
 static const LogEvent EVENT = {.name = "door", .kind = "lost", .alert = ALERT_OPENED};
@@ -14,6 +14,11 @@ static const char *program(const char *name, const char *text)
     const char *path = scratch_text(name, text);
     assert_int_equal(chmod(path, 0700), 0);
     return path;
+}
+
+static bool run(const char *path, double timeout_s, Error *error)
+{
+    return command_run(&(Command){path, "shoal", timeout_s, NULL}, &EVENT, "", error);
 }
 
 TEST(a_command_that_hangs_is_killed_with_its_children)
@@ -26,7 +31,7 @@ TEST(a_command_that_hangs_is_killed_with_its_children)
     const char *command = program("hangs", "#!/bin/sh\nexec 3>\"$PIPE\"\nsleep 60 &\nwait\n");
 
     Error error;
-    assert_false(notify_now(command, "shoal", &EVENT, 1, &error));
+    assert_false(run(command, 1, &error));
     assert_contains(error.message, "killed after 1 s");
     assert_int_equal(poll(&reader, 1, 20000), 1);
     close(reader.fd);
@@ -35,7 +40,7 @@ TEST(a_command_that_hangs_is_killed_with_its_children)
 TEST(a_file_that_is_no_program_is_not_handed_to_a_shell)
 {
     Error error;
-    assert_false(notify_now(program("bare", "exit 0\n"), "shoal", &EVENT, 30, &error));
+    assert_false(run(program("bare", "exit 0\n"), 30, &error));
     assert_contains(error.message, "#!");
 }
 
@@ -44,7 +49,7 @@ TEST(the_alert_wins_over_an_inherited_variable)
     setenv("SHOAL_NODE", "inherited", 1);
     Error error;
     const char *command = program("looks", "#!/bin/sh\ntest \"$SHOAL_NODE\" = door\n");
-    assert_true(notify_now(command, "shoal", &EVENT, 30, &error));
+    assert_true(run(command, 30, &error));
 }
 
 int main(void)

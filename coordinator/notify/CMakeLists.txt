@@ -1,0 +1,1 @@
+shoal_library(shoal_coordinator_notify USES shoal_coordinator_fleet shoal_coordinator_store)
