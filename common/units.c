@@ -105,6 +105,19 @@ static void join_thousands(char *text)
     }
 }
 
+/* An East Asian keyboard types "１．５". */
+static void narrow_digits(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        bool is_wide = strncmp(in, "\xef\xbc", 2) == 0 && in[2] &&
+                       strchr("+-.0123456789", (in[2] & 0x3f) + ' ');
+        in += is_wide ? 2 : 0;
+        *out++ = (char)(is_wide ? (*in & 0x3f) + ' ' : *in);
+    }
+    *out = '\0';
+}
+
 /* One number and the word after it. "5 ft 6 in" has two. */
 typedef struct {
     double value;
@@ -150,6 +163,7 @@ static size_t read_terms(const char *text, Term terms[MAX_TERMS], Error *error)
         rest += 2;
         *rest = '-';
     }
+    narrow_digits(rest);
     join_thousands(rest);
     size_t count = 0;
     do {
@@ -184,7 +198,7 @@ static bool add_terms(const Term *terms, size_t count, const char *unit, double 
 
 bool text_to_number(const char *text, const char *unit, double *number, Error *error)
 {
-    Term terms[MAX_TERMS];
+    Term terms[MAX_TERMS] = {0};
     size_t count = read_terms(text, terms, error);
     return count > 0 && (add_terms(terms, count, unit, number) ||
                          error_set(error, "'%s' is not a number%s%s", text, unit ? " of " : "",
@@ -193,7 +207,7 @@ bool text_to_number(const char *text, const char *unit, double *number, Error *e
 
 bool text_to_any_number(const char *text, double *number, const char **unit, Error *error)
 {
-    Term terms[MAX_TERMS];
+    Term terms[MAX_TERMS] = {0};
     size_t count = read_terms(text, terms, error);
     if (count == 0) {
         return false;

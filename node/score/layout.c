@@ -1,8 +1,10 @@
 #include "node/score/layout.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "common/memory.h"
 #include "common/text.h"
 #include "common/units.h"
 #include "node/score/notation.h"
@@ -90,6 +92,42 @@ static bool is_like_time(const char *cell)
     return read_time_heading(&heading);
 }
 
+static ParamText without_brackets(const char *cell)
+{
+    ParamText bare;
+    cell += strspn(cell, "([");
+    snprintf(bare.text, sizeof bare.text, "%.*s", (int)strcspn(cell, ")]"), cell);
+    return bare;
+}
+
+/* A row of nothing but units under the header is a part of it. */
+static void adopt_row_of_units(Sheet *sheet)
+{
+    SheetRow *header = &sheet->rows[0], *units = header + 1;
+    if (sheet->row_count < 2 || units->count > header->count) {
+        return;
+    }
+    for (size_t i = 0; i < units->count; i++) {
+        ParamText unit = without_brackets(units->cells[i] ? units->cells[i] : "-");
+        if (strcmp(unit.text, "-") != 0 &&
+            !(header->cells[i] && (unit_is_known(unit.text) || notation_is_time_unit(unit.text)))) {
+            return;
+        }
+    }
+    for (size_t i = 0; i < units->count; i++) {
+        ParamText unit = without_brackets(units->cells[i] ? units->cells[i] : "-");
+        if (strcmp(unit.text, "-") != 0) {
+            char *heading = string_format("%s (%s)", header->cells[i], unit.text);
+            free(header->cells[i]);
+            header->cells[i] = heading;
+        }
+        free(units->cells[i]);
+    }
+    free(units->cells);
+    sheet->row_count--;
+    memmove(units, units + 1, (sheet->row_count - 1) * sizeof *units);
+}
+
 Sheet *layout_find_sheet(const char *text, const char *path, Error *error)
 {
     Sheet *sheet = sheet_parse(text, is_time, path, error);
@@ -103,6 +141,9 @@ Sheet *layout_find_sheet(const char *text, const char *path, Error *error)
                  "no column is headed \"time\", alone or with a unit of time; a score is CSV with "
                  "a header such as time,node,x,y,cue, separated by commas, semicolons or tabs");
         return NULL;
+    }
+    if (sheet) {
+        adopt_row_of_units(sheet);
     }
     return sheet;
 }

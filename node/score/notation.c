@@ -12,7 +12,7 @@ static const char DIGITS[] = "0123456789";
 /* "mm:ss", "h:mm", "min:sec" and "m.ss" */
 static bool is_clock_format(const char *unit)
 {
-    return unit && strchr("hHmM", unit[0]) && strpbrk(unit, ":.") &&
+    return unit && *unit && strchr("hHmM", unit[0]) && strpbrk(unit, ":.") &&
            !unit[strspn(unit, "hmsinecourHMS:.,0f")] && unit[strlen(unit) - 1] != '.';
 }
 

@@ -59,8 +59,8 @@ TEST(numbers_read_as_people_type_them)
         {"250 ms", "s", 0.25},   {"26 h", "s", 93600},          {"1e-4", NULL, 0.0001},
         {"5 Minutes", "s", 300}, {"1h30m", "s", 5400},          {"-1 min 1,5 s", "s", -61.5},
         {"2 secs", "ms", 2000},  {"26 feet", "m", 7.9248},      {"5' 6\"", "m", 1.6764},
-        {"350cm", "m", 3.5},     {"48 000 hertz", "Hz", 48000}, {"90°", "degrees", 90},
-        {"2 percent", "%", 2},   {"96 kbps", "kbit/s", 96},
+        {"350cm", "m", 3.5},     {"48 000 hertz", "Hz", 48000}, {"－１．５", NULL, -1.5},
+        {"90°", "degrees", 90},  {"2 percent", "%", 2},         {"96 kbps", "kbit/s", 96},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Error error;

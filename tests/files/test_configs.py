@@ -138,8 +138,8 @@ def test_only_another_code_page_gets_that_warning(check, name, encoding, is_fore
 
 
 def test_rich_text_is_named():
-    assert "this is rich text (RTF); save it as plain text" in check_case("rich-text.ini",
-                                                                          status=2).stderr
+    said = check_case("rich-text.ini", status=2).stderr
+    assert "this is rich text (RTF); save it as plain text" in said
 
 
 @pytest.mark.parametrize("kind, content", [

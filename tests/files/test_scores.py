@@ -46,6 +46,7 @@ def check(tmp_path):
     ("Time [min],Performer,Action|0,a,go|2.5,a,stop", "2:30", None),
     ("time (h:mm)|0:00|1:30", "90:00", None),
     ("Time (mm.ss)|0.00|1.3", "1:30", None),
+    ("time,x,y,cue|[min],cm,cm,-|0,50,50,go|2,90,50,stop", "2:00", None),
     ("time_s|0|90", "1:30", None),
     ("Minutes,cue|0,go|3,stop", "3:00", None),
     ("time|0|1 min 30 s|1h5m", "65:00", None),
