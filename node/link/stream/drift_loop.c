@@ -16,8 +16,9 @@ double drift_loop_target_s(DriftLoop *loop, const Arrivals *arrivals)
         return loop->fixed_s;
     }
     double needed_s = arrivals->jitter_s + LEAST_MARGIN_S;
-    double ample_s = 1.1 * needed_s + LEAST_MARGIN_S;
-    if (loop->margin_s < needed_s || loop->margin_s > 1.3 * ample_s + LEAST_MARGIN_S) {
+    double ample_s = (loop->tight ? 1 : 1.1) * needed_s + LEAST_MARGIN_S;
+    double wasteful_s = (loop->tight ? 1.05 : 1.3) * ample_s + LEAST_MARGIN_S;
+    if (loop->margin_s < needed_s || loop->margin_s > wasteful_s) {
         loop->margin_s = fmin(ample_s, MAX_MARGIN_S);
     }
     return loop->margin_s + loop->repair_s;

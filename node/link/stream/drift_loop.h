@@ -11,6 +11,7 @@
 typedef struct {
     double fixed_s;  /* the target that the installer chose, or NaN to follow the jitter */
     double repair_s; /* how long the last copy of a lost frame takes to come */
+    bool tight;      /* the least delay counts for more than a target that stands still */
 
     double margin_s; /* for jitter */
     double bend;     /* the speed, less 1 */

@@ -137,6 +137,7 @@ static void follow_loss(Receiver *receiver, const RtpPayload *latest)
     status->arriving = receiver->span > 1  ? PROTECTION_FULL
                        : latest->count > 1 ? PROTECTION_LIGHT
                                            : PROTECTION_NONE;
+    receiver->loop.tight = status->wanted == PROTECTION_NONE;
     static const double FRAMES_TO_WAIT[] = {
         [PROTECTION_LIGHT] = ADAPTIVE_REDUNDANCY,
         [PROTECTION_FULL] = 2 * ADAPTIVE_REDUNDANCY + 1,

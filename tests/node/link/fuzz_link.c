@@ -36,7 +36,7 @@ static Mesh *make_mesh(uint8_t choice, int max_peers, Queue *queue)
     MeshSetup setup = {.rate_hz = RATE_HZ, .send = enqueue, .context = queue};
     params_init(LINK_PARAMS, &setup.config);
     setup.config.codec = choice & 1 ? CODEC_OPUS : CODEC_L16;
-    setup.config.redundancy = choice & 16 ? PARAM_AUTO_INTEGER : choice >> 1 & 3;
+    setup.config.redundancy = choice & 64 ? PARAM_AUTO_INTEGER : choice >> 1 & 3;
     setup.config.buffer = choice & 8 ? 1 + (choice >> 4) * 20 : PARAM_AUTO;
     setup.config.max_peers = max_peers;
     queue->count = 0;
