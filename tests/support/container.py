@@ -10,19 +10,22 @@ Its root holds BASE and what Shoal's packages depend on, but no Shoal. That root
 kept in ~/.cache/shoal-test. A test's changes lie over it in memory: they outlast a reboot, and go
 with the Container. It ends with the test run if that is killed.
 """
+import atexit
 import fcntl
 import hashlib
 import os
 import shutil
 import signal
 import subprocess
+import tempfile
 import uuid
 from pathlib import Path
 
 import pytest
 
 from support.jack import Process, wait_until
-from support.packages import debs, dependencies, output_of
+from support.packages import debs, dependencies, output_of, own_release
+from support.project import ROOT
 
 # What a Raspberry Pi OS Lite card has, as far as Shoal and its Ansible role care.
 BASE = {"avahi-daemon", "dbus", "iproute2", "iw", "openssh-server", "python3-apt", "sudo",
@@ -39,31 +42,44 @@ HOLD_ROOT = """
     echo ready
     exec cat
 """
+# Unlike mmdebstrap's --include, this finds a library that Debian 13 has renamed.
+SATISFY = ('APT_CONFIG=$MMDEBSTRAP_APT_CONFIG apt-get satisfy -y --no-install-recommends '
+           '-o DPkg::Chroot-Directory="$1"')
 JOIN_CGROUPS = 'while [ "$1" != -- ]; do echo $$ >"$1/cgroup.procs"; shift; done; shift; exec "$@"'
 
 
-def apt_sources():
-    apt = Path("/etc/apt")
-    files = [*apt.glob("sources.list"), *apt.glob("sources.list.d/*.list"),
-             *apt.glob("sources.list.d/*.sources")]
-    return [path for path in files if path.stat().st_size > 0]
+def apt_sources(release=None):
+    """This machine's apt sources, as files for that Debian release."""
+    release = release or own_release()
+    folder = Path(tempfile.mkdtemp(prefix="shoal-sources-"))
+    atexit.register(shutil.rmtree, folder)
+    output_of(ROOT / "deploy/release", release, folder)
+    return sorted(folder.iterdir())
 
 
-def root_file_system(packages):
+def root_file_system(packages, release):
     names = ",".join(sorted(packages))
-    root = CACHE / f"root-{hashlib.sha256(names.encode()).hexdigest()[:12]}"
+    root = CACHE / f"root-{release}-{hashlib.sha256(names.encode()).hexdigest()[:12]}"
     CACHE.mkdir(parents=True, exist_ok=True)
-    with (CACHE / "lock").open("w") as lock:
+    with (CACHE / f"lock-{release}").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not root.exists():
             partial = root.with_suffix(".partial")
             shutil.rmtree(partial, ignore_errors=True)
-            output_of("unshare", "-m", "mmdebstrap", "--variant=apt", f"--include={names}",
-                      "--dpkgopt=force-unsafe-io", "bookworm", partial, *apt_sources())
+            output_of("unshare", "-m", "mmdebstrap", "--variant=apt", "--dpkgopt=force-unsafe-io",
+                      f"--customize-hook={SATISFY} {names}", "", partial, *apt_sources(release))
             (partial / "etc/machine-id").write_text("")
             (partial / "boot/firmware").mkdir()
             partial.rename(root)
     return root
+
+
+def base_root(release, packages=()):
+    """BASE, the tests' tools, and what Shoal's packages depend on."""
+    tools = {"ansible-core", "openssh-client"} | ({"jack-example-tools"} if release > 12 else set())
+    needed = BASE.union(tools, packages, *map(dependencies, debs().values()))
+    # As a Provides, this name is ambiguous without its version. jackd2 brings the library.
+    return root_file_system(needed - {"libasound2", "libasound2t64"}, release)
 
 
 def own_cgroups():
@@ -77,12 +93,12 @@ def own_cgroups():
 
 
 class Container:
-    def __init__(self, folder, name="pi", packages=()):
+    def __init__(self, folder, name="pi", packages=(), release=None):
         """`packages` are Debian packages that this test wants in the root besides."""
         if os.geteuid() != 0:
             pytest.skip("booting a container needs root")
         self.folder, self.name = folder, name
-        self.base = root_file_system(BASE.union(packages, *map(dependencies, debs().values())))
+        self.base = base_root(release or own_release(), packages)
         self.nspawn = self.init = None
         self.cgroups = []
 

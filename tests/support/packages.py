@@ -24,6 +24,12 @@ def native():
 
 
 @functools.cache
+def own_release():
+    """12 or 13."""
+    return int(output_of(ROOT / "deploy/release"))
+
+
+@functools.cache
 def compiled(architecture):
     """The build folder whose programs go into that architecture's packages."""
     output_of(ROOT / "deploy/build-packages", "--compile-only", architecture)
