@@ -10,7 +10,7 @@ import pytest
 from scipy.io import wavfile
 
 from node.host.playing import RUNNING, TONE
-from support.container import Container
+from support.container import PATIENCE_S, Container
 from support.jack import wait_until
 from support.packages import debs, field, output_of
 
@@ -27,6 +27,7 @@ volume = 0.1
 id = dummy
 period = 1024
 """
+AS_SHOAL = ["runuser", "-u", "shoal", "--", "env", "JACK_NO_START_SERVER=1"]
 FETCH = "import sys, urllib.request as web; print(web.urlopen(sys.argv[1]).read().decode())"
 
 
@@ -35,18 +36,29 @@ def configure(box, folder="/etc/shoal", name="north", more=""):
     box.write(f"{folder}/tone.xml", TONE.format(hz=440))
 
 
-def assert_it_sounds(box, name="north"):
-    """Listens to the node's port, so as not to take its word."""
-    assert box.wait_until_playing()
-    as_shoal = ["runuser", "-u", "shoal", "--", "env", "JACK_NO_START_SERVER=1"]
-    assert "system:playback_1" in box.run(*as_shoal, "jack_lsp", "-c", f"{name}:out_1")
-    box.run(*as_shoal, "jack_rec", "-f", "/dev/shm/heard.wav", "-d", 1, "-B", 96000,
+def recording(box, name):
+    """The rate, and a second of the node's port."""
+    box.run(*AS_SHOAL, "jack_rec", "-f", "/dev/shm/heard.wav", "-d", 1, "-B", 96000,
             f"{name}:out_1")
     heard = subprocess.check_output(box.command("cat", "/dev/shm/heard.wav"))
     rate, samples = wavfile.read(io.BytesIO(heard))
-    assert numpy.abs(samples).max() / 32768 == pytest.approx(0.1, rel=0.1)
+    return rate, samples / 32768
+
+
+def assert_it_sounds(box, name="north"):
+    """Listens to the node's port, so as not to take its word."""
+    assert box.wait_until_playing()
+    assert "system:playback_1" in box.run(*AS_SHOAL, "jack_lsp", "-c", f"{name}:out_1")
+    rate, samples = recording(box, name)
+    assert numpy.abs(samples).max() == pytest.approx(0.1, rel=0.1)
     peak_hz = numpy.abs(numpy.fft.rfft(samples)).argmax() * rate / len(samples)
     assert peak_hz == pytest.approx(440, rel=0.05)
+
+
+def assert_it_faded_before_jack_stopped(box):
+    """Of the last restart."""
+    node_left = int(box.show("shoal-node", "InactiveEnterTimestampMonotonic"))
+    assert 0 < node_left <= int(box.show("shoal-jack", "ActiveExitTimestampMonotonic")), box.journal()
 
 
 def get(box, route):
@@ -188,7 +200,7 @@ def test_an_upgrade_keeps_the_configs_and_the_log_and_restarts_the_services(box,
     box.write("/etc/shoal/coordinator.ini", "[coordinator]\nmax_size = 500\n")
     box.run("systemctl", "restart", "shoal-coordinator", "shoal-node")
     wait_until_watched(box, "north")
-    wait_until(lambda: logged_seconds(box), "a record in the log")
+    wait_until(lambda: logged_seconds(box), "a record in the log", PATIENCE_S)
     units = ["shoal-node", "shoal-jack", "shoal-coordinator"]
     processes = [box.show(unit, "MainPID") for unit in units]
     configs, log = box.run("grep", "-r", "", "/etc/shoal"), logged_seconds(box)
@@ -199,8 +211,9 @@ def test_an_upgrade_keeps_the_configs_and_the_log_and_restarts_the_services(box,
     assert version == field(debs()["shoal-node"], "Version") + ".1"
     assert all(box.show(unit, "MainPID") not in (old, "0") for unit, old in zip(units, processes))
     assert box.run("grep", "-r", "", "/etc/shoal") == configs
+    assert_it_faded_before_jack_stopped(box)
     assert_it_sounds(box)
-    wait_until(lambda: logged_seconds(box) > log, "the old records and new ones")
+    wait_until(lambda: logged_seconds(box) > log, "the old records and new ones", PATIENCE_S)
 
     box.run("apt-get", "purge", "-y", *debs())
     assert logged_seconds(box) > log
