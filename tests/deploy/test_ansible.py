@@ -1,5 +1,10 @@
-"""The Ansible role and its playbooks, over SSH, on a machine booted with real systemd."""
+"""The Ansible role and its playbooks, over SSH, on a machine booted with real systemd.
+
+Each test runs under Debian 12's Ansible and under 13's. The machine is a Debian 13 whose sudo asks
+for a password, like today's Raspberry Pi OS.
+"""
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -7,11 +12,11 @@ import subprocess
 import pytest
 import yaml
 
-from deploy.test_container import next_release
+from deploy.test_container import assert_it_faded_before_jack_stopped, next_release, recording
 from node.host.playing import TONE
-from support.container import Container
+from support.container import Container, base_root
 from support.jack import wait_until
-from support.packages import debs, field, native, output_of
+from support.packages import debs, field, native, output_of, own_release
 from support.project import ROOT
 
 pytestmark = pytest.mark.slow
@@ -19,8 +24,8 @@ pytestmark = pytest.mark.slow
 ANSIBLE = ROOT / "deploy/ansible"
 FSTAB = "overlay  /  overlay  defaults,noatime  0  0\n"
 AS_A_NEW_CARD = """
-    useradd --create-home --password '*' pi
-    echo 'pi ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/pi
+    useradd --create-home --groups sudo pi
+    echo pi:raspberry | chpasswd
     install -D --owner=pi /dev/stdin /home/pi/.ssh/authorized_keys
     rm -f /etc/apt/sources.list /etc/apt/sources.list.d/*
 """
@@ -33,13 +38,17 @@ AS_A_PI = """
     printf '#!/bin/sh\\necho "$*" >>/run/iw-calls\\n' >/usr/local/sbin/iw
     chmod +x /usr/local/sbin/iw
 """
+# The files by which the role knows rpi-swap and cloud-init.
+AS_PI_OS_13 = "mkdir /etc/rpi /etc/cloud; touch /etc/rpi/swap.conf /var/swap"
+WITH_PROGRAMS_OF = 'mount --bind "$0/usr" /usr && exec "$@"'
 
 
 class Show:
     """An installer's folder, and the one machine of its inventory."""
 
-    def __init__(self, folder, box):
-        self.folder, self.box = folder, box
+    def __init__(self, folder, box, laptop):
+        self.folder, self.box, self.laptop = folder, box, laptop
+        (folder / "sudo-password").write_text("raspberry\n")
         output_of("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "identity")
         box.run("sh", "-ec", AS_A_NEW_CARD, input=(folder / "identity.pub").read_text())
         box.write("/etc/fstab", FSTAB)
@@ -66,8 +75,10 @@ class Show:
 
     def ansible(self, inventory, *words, status=0):
         return output_of(*self.box.host_command(
-            "env", "LC_ALL=C.UTF-8", f"ANSIBLE_SSH_CONTROL_PATH_DIR={self.folder}",
-            "ansible-playbook", "-i", inventory, *words),
+            "env", "LC_ALL=C.UTF-8", "PATH=/usr/sbin:/usr/bin",
+            f"ANSIBLE_SSH_CONTROL_PATH_DIR={self.folder}",
+            "unshare", "-m", "sh", "-c", WITH_PROGRAMS_OF, self.laptop, "/usr/bin/ansible-playbook",
+            "--become-password-file", self.folder / "sudo-password", "-i", inventory, *words),
             cwd=ANSIBLE, status=status, stdin=subprocess.DEVNULL, timeout=1200)
 
     def wait_for_tone(self, hz):
@@ -76,6 +87,9 @@ class Show:
             return found and abs(int(found[1]) - hz) < 5
 
         wait_until(sounding, lambda: self.box.show("shoal-node", "StatusText"))
+
+    def peak_db(self):
+        return 20 * math.log10(abs(recording(self.box, "north")[1]).max())
 
     def processes(self):
         return [self.box.show(unit, "MainPID") for unit in ("shoal-node", "shoal-jack")]
@@ -88,17 +102,26 @@ def changes(output):
     return int(re.search(r"north +: ok=\d+ +changed=(\d+)", output)[1])
 
 
+@pytest.fixture(scope="module", params=[(12, "2.14"), (13, "2.19")], ids=lambda pair: pair[1])
+def laptop(request):
+    """The root whose Ansible is used."""
+    release, version = request.param
+    root = base_root(release)
+    assert list(root.glob(f"usr/lib/python3/dist-packages/ansible_core-{version}.*"))
+    return root
+
+
 @pytest.fixture
-def blank(tmp_path):
-    with Container(tmp_path) as box:
-        yield Show(tmp_path, box)
+def blank(tmp_path, laptop, request):
+    with Container(tmp_path, release=getattr(request, "param", 13)) as box:
+        yield Show(tmp_path, box, laptop)
 
 
 @pytest.fixture(scope="module")
-def installed(tmp_path_factory):
+def installed(tmp_path_factory, laptop):
     folder = tmp_path_factory.mktemp("show")
-    with Container(folder) as box:
-        made = Show(folder, box)
+    with Container(folder, release=13) as box:
+        made = Show(folder, box, laptop)
         made.play()
         yield made
 
@@ -117,6 +140,8 @@ def show(installed):
     installed.tune(440)
 
 
+# Packages built on 13 do not install on 12.
+@pytest.mark.parametrize("blank", sorted({own_release(), 13}), ids="Debian {}".format, indirect=True)
 def test_one_run_sets_everything_up_and_a_second_changes_nothing(blank):
     box = blank.box
     box.run("sh", "-ec", AS_A_PI)
@@ -181,6 +206,7 @@ def test_a_new_patch_is_cross_faded_and_only_a_new_card_restarts_jack(show):
 
     show.card["id"] = "Unplugged"
     output = show.play(status=2)
+    assert_it_faded_before_jack_stopped(show.box)
     assert "the node has no audio" in output and re.search("FAULT +card", output)
 
     show.tune(440)
@@ -188,6 +214,25 @@ def test_a_new_patch_is_cross_faded_and_only_a_new_card_restarts_jack(show):
     show.play()
     show.wait_for_tone(440)
     assert "2048 samples a period" in show.box.journal("shoal-node")
+
+
+def test_a_lowered_ceiling_is_heard_even_if_the_run_that_installed_it_broke_off(show):
+    assert show.peak_db() == pytest.approx(-20, abs=1)
+    show.node["ceiling"] = "-30 dB"
+    show.box.write("/run/systemd/system/shoal-node.service.d/broken.conf",
+                   "[Service]\nExecReload=\nExecReload=false\n")
+    show.box.run("systemctl", "daemon-reload")
+    show.play(status=2)
+    assert "ceiling = -30 dB" in show.box.read("/etc/shoal/shoal.ini") and show.peak_db() > -21
+
+    show.box.run("rm", "-r", "/run/systemd/system/shoal-node.service.d")
+    show.box.run("systemctl", "daemon-reload")
+    assert changes(show.play()) > 0
+    wait_until(lambda: -36 < show.peak_db() < -29.9, show.box.journal)
+
+    del show.node["ceiling"]
+    show.play()
+    wait_until(lambda: show.peak_db() > -21, show.box.journal)
 
 
 def test_a_run_that_could_not_do_what_it_says_is_refused(show):
@@ -217,8 +262,12 @@ def test_the_playbooks_identify_a_node_and_fade_it_out_and_in(show):
 
 
 def test_a_read_only_root_plays_and_can_still_be_updated_and_undone(blank):
+    blank.box.run("sh", "-ec", AS_PI_OS_13)
     blank.variables["shoal_read_only"] = True
     assert "writable until the next boot" in blank.play()
+    swap, no_cloud = "etc/rpi/swap.conf.d/shoal.conf", "etc/cloud/cloud-init.disabled"
+    assert (blank.box.disk / swap).read_text() == "[Main]\nMechanism=zram\n"
+    assert (blank.box.disk / no_cloud).exists() and not (blank.box.disk / "var/swap").exists()
     blank.box.reboot()
     blank.wait_for_tone(440)
     assert not blank.is_writable()
@@ -245,6 +294,7 @@ def test_a_read_only_root_plays_and_can_still_be_updated_and_undone(blank):
     blank.variables["shoal_read_only"] = False
     blank.play()
     assert blank.is_writable() and blank.box.read("/etc/fstab") == FSTAB
+    assert not (blank.box.disk / swap).exists() and not (blank.box.disk / no_cloud).exists()
 
 
 def test_the_example_inventory_gives_configs_that_pass_the_check(blank):

@@ -14,6 +14,7 @@ shoal_patch: ""
 shoal_score: ""
 shoal_settings: {}
 shoal_own_settings: {}
+shoal_mixers: mixers
 shoal_playing: true
 
 shoal_coordinator_settings: {}

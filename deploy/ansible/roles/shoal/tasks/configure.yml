@@ -41,16 +41,36 @@
             _mistakes: "{{ _checks.results | rejectattr('rc', 'eq', 0) | list }}"
           when: _mistakes | length > 0
 
-    # JACK reads [card], and whether there is a [midi], only when it starts.
-    - name: See whether JACK must restart
-      ansible.builtin.shell: |
-        for_jack() { sed -n '/^\[card\]/,/^$/{/./p}; /^\[midi\]/p' "$1"; }
-        [ "$(for_jack /etc/shoal/shoal.ini)" = "$(for_jack {{ _stage }}/shoal.ini)" ] || echo differs
-      register: _card
-      changed_when: _card.stdout == 'differs'
-      check_mode: false
-      notify: Restart the sound
-      when: _is_node
+        - name: Look for levels that only the node has
+          ansible.builtin.command:
+            cmd: sh -s {{ _stage }}
+            stdin: "{{ lookup('file', 'unsaved-levels') }}"
+          register: _unsaved
+          changed_when: false
+          when: _is_node
+
+        - name: Refuse to lose them
+          ansible.builtin.fail:
+            msg: >-
+              mixer levels were saved on this node ({{ _unsaved.stdout_lines | join('; ') }}) and the
+              inventory would undo them; keep them with save-mixer.yml, or delete them from
+              /etc/shoal/shoal.ini (nothing was replaced)
+          when: _is_node and _unsaved.stdout | length > 0
+
+    - name: Note on the machine which services must take a change
+      ansible.builtin.command:
+        argv: "{{ ['sh', '-s', _stage, _pending, shoal_timezone] + _readers }}"
+        stdin: "{{ lookup('file', 'note-changes') }}"
+      changed_when: false
+
+    # An unknown zone fails here, since the link must have a target.
+    - name: Set the time zone of the opening hours
+      ansible.builtin.file:
+        src: /usr/share/zoneinfo/{{ shoal_timezone }}
+        dest: /etc/localtime
+        state: link
+        follow: false
+      when: shoal_timezone | length > 0
 
     # The configs go last, so that they never name a file that is not there.
     - name: Install them
@@ -63,8 +83,13 @@
         mode: preserve
       loop: "{{ _files | map('basename') | list + _configs }}"
       diff: false
-      register: _installed
-      notify: Take the new files
+
+    - name: Have the services take them
+      ansible.builtin.command:
+        cmd: sh -s {{ _pending }}
+        stdin: "{{ lookup('file', 'apply-changes') }}"
+      register: _applied
+      changed_when: _applied.stdout | length > 0
   always:
     - name: Clear the stage
       ansible.builtin.file:

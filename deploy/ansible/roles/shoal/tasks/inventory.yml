@@ -11,16 +11,21 @@
 - name: Refuse a missing value, or a key outside a section
   ansible.builtin.fail:
     msg: >-
-      {{ _faults | join(', ') }}: give each variable and key a value, and put each key in a
-      section, as in shoal_settings: {node: {ceiling: -12 dB}}
+      {{ _faults | trim | replace(' ', ', ') }}: give each variable and key a value, and put each
+      key in a section, as in shoal_settings: {node: {ceiling: -12 dB}}
   vars:
     _faults: >-
-      [{% for name in query('varnames', '^shoal_') if lookup('vars', name) is none %}
-      {{ name | to_json }},{% endfor %}
-      {% for settings in [shoal_settings, shoal_own_settings, shoal_coordinator_settings] %}
-      {% for section, keys in (settings or {}).items() if keys is not mapping or none in keys.values() %}
-      {{ section | to_json }},{% endfor %}{% endfor %}]
-  when: _faults | length > 0
+      {% for name in query('varnames', '^shoal_') if lookup('vars', name) is none %}{{ name }}
+      {% endfor %}{% for settings in [shoal_settings, shoal_own_settings, shoal_coordinator_settings]
+      %}{% for section, keys in (settings or {}).items() if keys is not mapping or none in keys.values()
+      %}{{ section }} {% endfor %}{% endfor %}
+  when: _faults | default('', true) | trim | length > 0
+
+# Either could be the quieter, so neither may quietly win.
+- name: Refuse two sets of levels for one node
+  ansible.builtin.fail:
+    msg: "shoal_own_settings and {{ _mixer_file }} both set the mixer; remove one of them"
+  when: _saved_mixer | length > 0 and shoal_own_settings | intersect(_mixer_sections) | length > 0
 
 - name: Refuse files that would overwrite each other
   ansible.builtin.fail:

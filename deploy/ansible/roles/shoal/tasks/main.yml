@@ -20,10 +20,6 @@
       ansible.builtin.import_tasks: configure.yml
       when: _can_check
 
-    # At once: after a broken connection, the next run would see no reason to reload.
-    - name: Play it
-      ansible.builtin.meta: flush_handlers
-
     - name: Prepare the system for months of sound
       ansible.builtin.import_tasks: system.yml
 

@@ -25,6 +25,46 @@
         enabled: false
       when: _machine.swap_file
 
+    - name: Keep rpi-swap off the card
+      when: _machine.rpi_swap
+      block:
+        - name: Make the folder for its settings
+          ansible.builtin.file:
+            path: "{{ _swap_settings | dirname }}"
+            state: directory
+            mode: "0755"
+
+        - name: Swap to compressed memory alone
+          ansible.builtin.copy:
+            content: |
+              [Main]
+              Mechanism=zram
+            dest: "{{ _swap_settings }}"
+            mode: "0644"
+
+        # rpi-swap would try this at every boot, and fail.
+        - name: Delete its file
+          ansible.builtin.shell:
+            cmd: swapoff /var/swap; rm /var/swap
+            removes: /var/swap
+
+    # Its work was done at the first boot, and lasts.
+    - name: Turn cloud-init off
+      ansible.builtin.copy:
+        content: |
+          For Shoal's read-only root
+        dest: /etc/cloud/cloud-init.disabled
+        mode: "0644"
+        force: false
+      when: _machine.cloud_init
+
+- name: Give rpi-swap and cloud-init back their own ways
+  ansible.builtin.file:
+    path: "{{ item }}"
+    state: absent
+  loop: "{{ [_swap_settings] + (['/etc/cloud/cloud-init.disabled'] if _machine.cloud_init_disabled_by_shoal else []) }}"
+  when: not shoal_read_only | bool
+
 - name: Keep those folders in memory
   ansible.builtin.blockinfile:
     path: /etc/fstab

@@ -1,6 +1,9 @@
 ---
+# Not the script module: it takes a terminal, where sudo's lecture would mix with the answers.
 - name: Survey the machine
-  ansible.builtin.script: survey
+  ansible.builtin.command:
+    cmd: sh -s
+    stdin: "{{ lookup('file', 'survey') }}"
   register: _survey
   changed_when: false
   check_mode: false

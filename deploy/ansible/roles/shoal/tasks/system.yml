@@ -59,13 +59,3 @@
     dest: /etc/systemd/journald.conf.d/shoal.conf
     mode: "0644"
   notify: Restart the journal
-
-# An unknown zone fails here, since the link must have a target.
-- name: Set the time zone of the opening hours
-  ansible.builtin.file:
-    src: /usr/share/zoneinfo/{{ shoal_timezone }}
-    dest: /etc/localtime
-    state: link
-    follow: false
-  notify: Restart the sound
-  when: shoal_timezone | length > 0
