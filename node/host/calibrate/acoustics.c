@@ -24,7 +24,7 @@
 
 /* In power, over the noise near it: a peak that noise alone does not make, and one that it does not
  * move by 2 dB. */
-#define REAL_PEAK 14.0
+#define REAL_PEAK 25.0
 #define CLEAR_PEAK 40.0
 
 typedef struct {

@@ -12,6 +12,7 @@ Overview findings_overview(const Findings *findings)
     Overview overview = {0};
     for (size_t channel = 0; channel < findings->inputs; channel++) {
         const Microphone *microphone = &findings->microphones[channel];
+        overview.ticks |= microphone->ticks.count >= LEAST_TICKS;
         overview.gate |= microphone->dynamics.gate == PRESENT;
         overview.standby |= microphone->dynamics.standby == PRESENT;
         overview.automatic_gain |= microphone->dynamics.automatic_gain == PRESENT;

@@ -40,7 +40,7 @@ typedef struct {
 
 /* What any of the microphones showed. */
 typedef struct {
-    bool gate, standby, automatic_gain, drift, wire_only;
+    bool ticks, gate, standby, automatic_gain, drift, wire_only;
     Hum hum;
 } Overview;
 

@@ -30,6 +30,15 @@ static double reverberation_s(const Findings *findings)
     return unsteady_gain(findings) ? NAN : findings->acoustics.reverberation_s;
 }
 
+/* Why the reverberation time may be out, or nothing. */
+static const char *decay_remark(const Findings *findings)
+{
+    if (findings->acoustics.range_db < SHORT_DECAY_DB) {
+        return " (rough: the noise hides most of the decay)";
+    }
+    return findings_overview(findings).ticks ? " (rough: the ticks lengthen it)" : "";
+}
+
 static void print_figures(const Findings *findings, FILE *out)
 {
     const Acoustics *room = &findings->acoustics;
@@ -42,8 +51,7 @@ static void print_figures(const Findings *findings, FILE *out)
                 unsteady_gain(findings) ? unsteady_gain(findings) : "the noise");
     } else {
         fprintf(out, "Reverberation time    %.2f s%s\n", room->reverberation_s,
-                room->range_db < SHORT_DECAY_DB ? " (rough: the noise hides most of the decay)"
-                                                : "");
+                decay_remark(findings));
     }
     fputs("Main resonances      ", out);
     if (room->resonance_count == 0) {

@@ -109,7 +109,7 @@ static void make_buzz(Rig *rig)
             rig->buzz[i] += (float)(size * sin(2 * M_PI * k * (double)i / BUZZ_TABLE + phase));
         }
     }
-    double rms = sqrt(block_energy(rig->buzz, BUZZ_TABLE) / BUZZ_TABLE);
+    double rms = sqrt((double)block_energy(rig->buzz, BUZZ_TABLE) / BUZZ_TABLE);
     for (size_t i = 0; i < BUZZ_TABLE; i++) {
         rig->buzz[i] *= (float)(db_to_gain(rig->config.buzz.level_db) / rms);
     }

@@ -99,13 +99,14 @@ static unsigned named_faults(const Microphone *microphone)
 }
 
 /* What each fault can keep from showing: noise covers what is faint, whatever is loud holds a gate
- * open, a gate or a sleeping speaker takes the soft steps that the other needs, and crosstalk
- * carries those that the speaker sleeps through. */
+ * open, a gate or a sleeping speaker takes the soft steps that the other needs, crosstalk
+ * carries those that the speaker sleeps through, and automatic gain lifts the room over the
+ * crosstalk. */
 static const unsigned HIDES[KINDS] = {
     [HUM] = 1 << GATE,
     [TICKS] = 1 << GATE,
     [GATE] = 1 << STANDBY | 1 << AUTOMATIC_GAIN | 1 << TICKS,
-    [AUTOMATIC_GAIN] = 1 << GATE,
+    [AUTOMATIC_GAIN] = 1 << GATE | 1 << CROSSTALK,
     [STANDBY] = 1 << GATE,
     [CROSSTALK] = 1 << STANDBY,
     [NOISE] =
@@ -165,7 +166,7 @@ static void check_figures(Trial *trial, const Outcome *outcome)
     if (steady && (!room->noisy || !has(trial, NOISE))) {
         expect(trial, "the loop gain", room->loop_gain_db, rig->loop_gain_db, 2);
     }
-    if (steady && room->range_db >= SHORT_DECAY_DB) {
+    if (steady && !found.ticks && room->range_db >= SHORT_DECAY_DB) {
         expect(trial, "the reverberation", room->reverberation_s, rig->reverberation_s,
                0.2 * rig->reverberation_s);
     }
