@@ -157,8 +157,8 @@ def test_every_reader_names_a_file_of_another_format(tmp_path, kind, content):
     else:
         path.write_bytes(content)
     for reader in [("shoal-node", "--config"), ("shoal-node", "--patch"),
-                     ("shoal-node", "--score"), ("shoal-node", "--key-file"), ("shoal-rehearse",),
-                     ("shoal-rehearse", "--ir"), ("shoal-rehearse", "--input")]:
+                   ("shoal-node", "--score"), ("shoal-node", "--key-file"), ("shoal-rehearse",),
+                   ("shoal-rehearse", "--ir"), ("shoal-rehearse", "--input")]:
         assert f"({kind}" in run(*reader, path, "--check", status=2).stderr, reader
 
 
