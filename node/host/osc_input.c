@@ -73,6 +73,16 @@ static bool read_value(char type, lo_arg *argument, Request *request, Error *err
            error_set(error, "the value for %s is not a number", request->param->name);
 }
 
+/* Each new value under 0 is a tap on a patch's event. */
+static bool read_tap(const char *name, ParamTable params, Request *request, Error *error)
+{
+    *request =
+        (Request){REQUEST_SET, playable_param(params, name, error), -1 - clock_monotonic_s()};
+    return request->param &&
+           ((request->param->momentary && request->param->min < 0) ||
+            error_set(error, "%s has a value, and is not only an event; use /shoal/set", name));
+}
+
 static bool read_request(const OscMessage *message, ParamTable params, Request *request,
                          Error *error)
 {
@@ -84,11 +94,15 @@ static bool read_request(const OscMessage *message, ParamTable params, Request *
         request->kind = REQUEST_IDENTIFY;
         return true;
     }
+    if (strcmp(message->address, "/shoal/trig") == 0 && strlen(message->types) == 1 &&
+        lo_is_string_type((lo_type)message->types[0])) {
+        return read_tap((const char *)message->arguments[0], params, request, error);
+    }
     if (strcmp(message->address, "/shoal/set") != 0 || strlen(message->types) != 2 ||
         !lo_is_string_type((lo_type)message->types[0])) {
         return error_set(error,
-                         "cannot use %.80s; accepted: /shoal/set NAME VALUE, /shoal/start and "
-                         "/shoal/identify",
+                         "cannot use %.80s; accepted: /shoal/set NAME VALUE, /shoal/trig NAME, "
+                         "/shoal/start and /shoal/identify",
                          message->address);
     }
     request->kind = REQUEST_SET;

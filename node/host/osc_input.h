@@ -1,7 +1,7 @@
 /* OSC from sensor scripts on the node itself. It binds loopback and nothing else, so no other
  * machine can reach it. Main thread only.
  *
- *     /shoal/set NAME VALUE    /shoal/start    /shoal/identify
+ *     /shoal/set NAME VALUE    /shoal/trig NAME    /shoal/start    /shoal/identify
  */
 #pragma once
 

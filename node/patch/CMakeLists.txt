@@ -1,4 +1,4 @@
-shoal_library(shoal_patch USES shoal_agents PACKAGES expat sndfile libmpg123 soxr)
+shoal_library(shoal_patch USES shoal_agents PACKAGES expat jansson sndfile libmpg123 soxr)
 
 # From text to sound: language/ reads it, compile/ turns it into a schedule, and play/ runs that
 # schedule of nodes/.

@@ -15,6 +15,11 @@ enum {
     PATCH_MAX_LIST = 4097,   /* items in one attribute */
     PATCH_MAX_TERMS = 50000, /* numbers, names and operators in all formulas */
     PATCH_MAX_WARNINGS = 100,
+    PATCH_MAX_VOICES = 64,          /* in one Synth */
+    PATCH_MAX_TRIGGERS = 32,        /* events in one attribute */
+    PATCH_MAX_STAGES = 64,          /* in one envelope */
+    PATCH_MAX_WAVES = 32,           /* custom ones */
+    PATCH_MAX_WINDOW_S = 7 * 86400, /* of a mean, a minimum or a maximum */
 
     PATCH_MAX_DELAY_S = 180,
     PATCH_MAX_TOTAL_DELAY_S = 360,

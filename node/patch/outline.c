@@ -64,35 +64,64 @@ static size_t add_unit_box(Drawing *drawing, const Unit *unit)
     if (kind == BOX_MICROPHONE && !drawing->patch->uses_microphone) {
         return NO_BOX;
     }
-    bool is_added_gain = unit->type == &GAIN_NODE && !names_equal(name, GAIN_NODE.element);
-    return add_box(drawing, kind, arena_format(arena, "%s", is_added_gain ? "gain" : name),
-                   is_added_gain ? arena_format(arena, "of %s", name) : unit_detail(arena, unit));
+    /* Some elements are several units. */
+    bool is_part = kind == BOX_AUDIO && unit->type != &JUNCTION_NODE &&
+                   !names_equal(name, unit->type->element);
+    const char *part = unit->type == &GAIN_NODE ? "gain" : unit->type->element;
+    return add_box(drawing, kind, arena_format(arena, "%s", is_part ? part : name),
+                   is_part ? arena_format(arena, "of %s", name) : unit_detail(arena, unit));
+}
+
+/* What has no box passes its arrows on. */
+static size_t add_cell_box(Drawing *drawing, const Cell *cell)
+{
+    if (cell->kind == CELL_CONSTANT || cell->kind == CELL_PARAMETER || cell->kind == CELL_VOICE) {
+        return NO_BOX;
+    }
+    const char *sign = cell->kind == CELL_ENVELOPE     ? ENVELOPE_SIGN
+                       : cell->triggers.triggers.count ? ""
+                                                       : "$";
+    return add_box(
+        drawing, cell->needs.count || cell->text ? BOX_VARIABLE : BOX_INPUT,
+        arena_format(&drawing->arena, "%s%s", sign, cell->synth ? cell->element->name : cell->name),
+        arena_format(&drawing->arena, "%s", cell->text ? cell->text : ""));
 }
 
 static void add_boxes(Drawing *drawing)
 {
     const Patch *patch = drawing->patch;
-    Arena *arena = &drawing->arena;
     for (size_t i = 0; i < patch->order.count; i++) {
         const Cell *cell = patch->order.items[i];
-        drawing->cell_boxes[cell->index] =
-            cell->kind == CELL_CONSTANT || cell->kind == CELL_PARAMETER
-                ? NO_BOX
-                : add_box(drawing, cell->needs.count || cell->text ? BOX_VARIABLE : BOX_INPUT,
-                          arena_format(arena, "$%s", cell->name),
-                          arena_format(arena, "%s", cell->text ? cell->text : ""));
+        drawing->cell_boxes[cell->index] = add_cell_box(drawing, cell);
     }
     for (size_t i = 0; i < patch->units.count; i++) {
         drawing->unit_boxes[i] = add_unit_box(drawing, patch->units.items[i]);
     }
 }
 
+static void add_control(Drawing *drawing, const Cell *cell, size_t to, const char *label);
+
 static void add_needs(Drawing *drawing, const Cell *cell, size_t to, const char *label)
 {
     for (size_t i = 0; i < cell->needs.count; i++) {
-        size_t from = drawing->cell_boxes[((const Cell *)cell->needs.items[i])->index];
-        add_arrow(drawing, (OutlineArrow){from, to, .control = true, .label = label});
+        add_control(drawing, cell->needs.items[i], to, label);
     }
+}
+
+static void add_control(Drawing *drawing, const Cell *cell, size_t to, const char *label)
+{
+    size_t from = drawing->cell_boxes[cell->index];
+    if (from == NO_BOX) {
+        add_needs(drawing, cell, to, label);
+        return;
+    }
+    const Outline *outline = &drawing->outline;
+    for (size_t i = outline->arrow_count; i-- > 0 && outline->arrows[i].to == to;) {
+        if (outline->arrows[i].from == from && outline->arrows[i].label == label) {
+            return;
+        }
+    }
+    add_arrow(drawing, (OutlineArrow){from, to, .control = true, .label = label});
 }
 
 static void add_arrows(Drawing *drawing)
@@ -116,10 +145,13 @@ static void add_arrows(Drawing *drawing)
                       (OutlineArrow){drawing->unit_boxes[link->from->index], drawing->unit_boxes[i],
                                      false, false, link->into ? link->into->name : ""});
         }
+        if (unit->gate) {
+            add_control(drawing, unit->gate, drawing->unit_boxes[i], "start");
+        }
         for (size_t j = 0; j < unit->params.count; j++) {
             if (unit->knobs[j].cell) {
                 add_needs(drawing, unit->knobs[j].cell, drawing->unit_boxes[i],
-                          unit->params.items[j].name);
+                          unit->knobs[j].cell->name);
             }
         }
     }

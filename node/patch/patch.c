@@ -11,10 +11,16 @@
 static bool compile(Patch *patch, Error *error)
 {
     Builder builder = {patch, &patch->arena, error, .terms_left = PATCH_MAX_TERMS};
-    if (!declare_elements(&builder) || !read_values(&builder) || !order_cells(&builder) ||
-        !route_sound(&builder) || !schedule_units(&builder) || !publish_interface(&builder)) {
-        return false;
+    static bool (*const PASSES[])(Builder * builder) = {
+        load_lists,  copy_voices, declare_elements, read_faders,    read_events,
+        read_values, order_cells, route_sound,      schedule_units, publish_interface,
+    };
+    for (size_t i = 0; i < COUNT_OF(PASSES); i++) {
+        if (!PASSES[i](&builder)) {
+            return false;
+        }
     }
+    warn_of_notation(&builder);
     warn_of_leftovers(&builder);
     return true;
 }
@@ -80,10 +86,12 @@ void patch_print_check(const Patch *patch, FILE *out)
     fprintf(out, "outside inputs%s\n", patch->inputs.count ? " (0 until they are set):" : ": none");
     for (size_t i = 0; i < patch->inputs.count; i++) {
         const Cell *input = patch->inputs.items[i];
-        fprintf(out, "  $%s (%s:%d)\n", input->name, input->source.file, input->source.line);
+        fprintf(out, "  $%s (%s:%d)%s\n", input->name, input->source.file, input->source.line,
+                cell_is_momentary(input) ? ", an event" : "");
     }
     print_names(patch, "variables:", CELL_VARIABLE, out);
     print_names(patch, "built-in variables:", CELL_BUILT_IN, out);
+    print_names(patch, "from MIDI:", CELL_MIDI, out);
     print_names(patch, "agent parameters (also as ID.NAME):", CELL_PARAMETER, out);
     for (size_t i = 0; i < patch->warnings.count; i++) {
         fprintf(out, "warning: %s\n", patch_warning(patch, i));

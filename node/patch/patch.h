@@ -4,8 +4,8 @@
  *
  * Its parameters are all that may be set from outside: its inputs, its variables, the built-in
  * variables that it uses, and its agents' parameters (as "name" and as "id.name"). A value that is
- * PARAM_AUTO follows the file. Its readings are its top-level variables, its agents' readings, and
- * PATCH_DIVISIONS_READING.
+ * PARAM_AUTO follows the file. An input that only fires events is `momentary`. Its readings are its
+ * top-level variables, its agents' readings, and PATCH_DIVISIONS_READING.
  *
  * Every file is read by patch_load(). A Patch never changes after that, so any thread may read it
  * and any number of agents may be made from it. It must outlive them. */
@@ -20,6 +20,10 @@
 /* A patch that uses $clock has a parameter of this name: the local time in hours, 0 to 24. A host
  * sets it about once a second. Left alone, it runs from noon. */
 #define PATCH_CLOCK_PARAM "clock"
+
+/* A patch that takes MIDI notes has a parameter of this name, which holds a key down on every
+ * channel; 0 is none. The names of all that MIDI moves start as this one does. */
+#define PATCH_KEY_PARAM "MIDI:keyNum"
 
 typedef struct Patch Patch;
 

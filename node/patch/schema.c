@@ -6,8 +6,12 @@
 static const char SIMPLE_TYPES[] =
     "  <xs:simpleType name=\"formula\">\n"
     "    <xs:restriction base=\"xs:token\">\n"
-    "      <xs:pattern value=\".*[$(*/%?].*|.*Math\\..*|.*[0-9] ?[+\\-] ?[0-9].*\"/>\n"
+    "      <xs:pattern value=\".*[$(*/%?].*|.*Math\\..*|.*[0-9] ?[+\\-] "
+    "?[0-9].*|.*€.*|[#.][a-zA-Z].*\"/>\n"
     "    </xs:restriction>\n"
+    "  </xs:simpleType>\n"
+    "  <xs:simpleType name=\"wave\">\n"
+    "    <xs:restriction base=\"xs:token\"><xs:pattern value=\".*\\.js(on)?\"/></xs:restriction>\n"
     "  </xs:simpleType>\n"
     "  <xs:simpleType name=\"quantity\">\n"
     "    <xs:restriction base=\"xs:token\">\n"
@@ -32,14 +36,36 @@ static const Plain OF_ALL[] = {
 };
 
 static const Plain OF_SOUND[] = {
-    {"output", .help = "Where its sound goes: #id, .class, next, parent or none"},
+    {"output", .help = "Where its sound goes: #id, .class, a name, next, parent or none"},
     {"channel", .help = "Its channel in a splitter or a merger, from 0"},
+    {"peak", .help = "Where it is at full level in its Mixer's mix: one or two numbers, 0 to 1"},
+};
+
+static const char *event_name(size_t index)
+{
+    static const char *const NAMES[] = {"auto", "$onset", "MIDI:NoteOn", "MIDI:NoteOff"};
+    return index < COUNT_OF(NAMES) ? NAMES[index] : NULL;
+}
+
+static const Plain OF_EVENTS[] = {
+    {"start", "The events that start it: names, conditions or MIDI notes", event_name},
+    {"stop", "The events that stop it", event_name},
+    {"trig", "As start, and the end of a condition stops it", event_name},
+};
+
+static const Plain OF_ENVELOPE[] = {
+    {"name", .help = "Formulas refer to it as €name"},
+    {"ADSR", .help = "Attack, decay, sustain in percent, and release"},
+    {"adsr", .help = "The same as ADSR"},
+    {"times", .help = "How long each stage takes"},
+    {"values", .help = "Where each stage heads"},
+    {"legato", .help = "If true, only the first key down starts it and the last key up stops it"},
 };
 
 static const Plain OF_VALUES[] = {
     {"value", .help = "A number or a formula"},
     {"default", .help = "Its value until it is set"},
-    {"mapin", .help = "The values in, to which the value is clamped"},
+    {"mapin", .help = "The values in, to which the value is clamped; or auto"},
     {"mapIn", .help = "The same as mapin"},
     {"curve", "The shape of each segment: a name, a power or a formula in x", curve_name},
     {"mapout", .help = "The values out"},
@@ -53,7 +79,10 @@ static const Plain OF_ROOT[] = {
     {"loopGain", .help = "The gain round the room, in dB, that an automatic input gain aims for"},
 };
 
-static const Plain OF_VARIABLE[] = {{"name", .help = "Formulas refer to it as $name"}};
+static const Plain OF_VARIABLE[] = {
+    {"name", .help = "Formulas refer to it as $name"},
+    {"reset", "The events that take a triggered variable back to its default", event_name},
+};
 static const Plain OF_INCLUDE[] = {{"href", .help = "The file to put here"}};
 
 static const char *const TIME_UNITS[] = {"s", "ms", NULL};
@@ -138,12 +167,23 @@ static void write_attribute(const Param *param, bool of_agent, FILE *out)
         fputs("<xs:simpleType><xs:union memberTypes=\"formula quantity\">", out);
         write_range(param, of_agent, out);
         fputs("</xs:union></xs:simpleType>", out);
+    } else if (param == params_find(OSCILLATOR_NODE.params, "type")) {
+        fputs("<xs:simpleType><xs:union memberTypes=\"wave\">", out);
+        write_words(param->choices, out);
+        fputs("</xs:union></xs:simpleType>", out);
     } else if (param->kind <= PARAM_CHOICE) {
         fputs(param->fixed ? "" : "<xs:simpleType><xs:union memberTypes=\"formula\">", out);
         write_words(param->kind == PARAM_SWITCH ? SWITCH_WORDS : param->choices, out);
         fputs(param->fixed ? "" : "</xs:union></xs:simpleType>", out);
     }
     fputs("</xs:attribute>\n", out);
+}
+
+static void write_attributes(ParamTable params, bool of_agent, FILE *out)
+{
+    for (size_t i = 0; i < params.count; i++) {
+        write_attribute(&params.items[i], of_agent, out);
+    }
 }
 
 static void write_children(ParamTable params, FILE *out)
@@ -160,7 +200,8 @@ static void write_children(ParamTable params, FILE *out)
 typedef struct {
     const char *name, *help;
     ParamTable params;
-    bool is_container, is_agent;
+    const ParamTable *more[2]; /* of its settings, or of the other units that it is made of */
+    bool is_container, is_agent, takes_events;
 } Kind;
 
 static bool kind_at(size_t index, Kind *kind)
@@ -168,8 +209,9 @@ static bool kind_at(size_t index, Kind *kind)
     const Router *router = NULL;
     for (size_t i = 0; (router = router_at(i)); i++) {
         if (index-- == 0) {
-            *kind =
-                (Kind){router->element, router->help, .is_container = router->kind != PART_SEND};
+            *kind = (Kind){router->element, router->help, .more = {router->settings},
+                           .is_container = router->kind != PART_SEND};
+            kind->takes_events = kind->is_container;
             return true;
         }
     }
@@ -177,6 +219,10 @@ static bool kind_at(size_t index, Kind *kind)
     for (size_t i = 0; (node = node_type_at(i)); i++) {
         if (index-- == 0) {
             *kind = (Kind){node->element, node->help, .params = node->params};
+            kind->takes_events = node->is_source ? node != &MICROPHONE_NODE : node == &OBJECT_NODE;
+            kind->more[0] =
+                node == &OBJECT_NODE || node == &AMBIENT_NODE ? &ROOM_SEND_NODE.params : NULL;
+            kind->more[1] = node == &OBJECT_NODE ? &BUFFER_SOURCE_NODE.params : NULL;
             return true;
         }
     }
@@ -197,12 +243,17 @@ static void write_kind(Kind kind, bool is_root, FILE *out)
           out);
     write_children(kind.params, out);
     write_children(added, out);
-    fputs("    </xs:choice>\n", out);
-    for (size_t i = 0; i < kind.params.count; i++) {
-        write_attribute(&kind.params.items[i], kind.is_agent, out);
+    for (size_t i = 0; !kind.is_container && i < COUNT_OF(kind.more) && kind.more[i]; i++) {
+        write_children(*kind.more[i], out);
     }
-    if (added.count > 0) {
-        write_attribute(added.items, false, out);
+    fputs("    </xs:choice>\n", out);
+    write_attributes(kind.params, kind.is_agent, out);
+    for (size_t i = 0; i < COUNT_OF(kind.more) && kind.more[i]; i++) {
+        write_attributes(*kind.more[i], false, out);
+    }
+    write_attributes(added, false, out);
+    if (kind.takes_events) {
+        fputs("    <xs:attributeGroup ref=\"events\"/>\n", out);
     }
     write_plain(OF_ROOT, is_root ? COUNT_OF(OF_ROOT) : 0, out);
     fputs("    <xs:attributeGroup ref=\"sound\"/>\n  </xs:complexType>\n", out);
@@ -219,12 +270,15 @@ static void write_groups(FILE *out)
     fputs("  </xs:attributeGroup>\n  <xs:attributeGroup name=\"sound\">\n", out);
     write_plain(OF_SOUND, COUNT_OF(OF_SOUND), out);
     fputs("    <xs:attributeGroup ref=\"all\"/>\n  </xs:attributeGroup>\n", out);
-    fputs("  <xs:attributeGroup name=\"values\">\n", out);
+    fputs("  <xs:attributeGroup name=\"events\">\n", out);
+    write_plain(OF_EVENTS, COUNT_OF(OF_EVENTS), out);
+    fputs("  </xs:attributeGroup>\n  <xs:attributeGroup name=\"values\">\n", out);
     write_plain(OF_VALUES, COUNT_OF(OF_VALUES), out);
     fputs("    <xs:attributeGroup ref=\"all\"/>\n  </xs:attributeGroup>\n", out);
 
     fputs("  <xs:group name=\"anything\"><xs:choice>\n"
-          "    <xs:element ref=\"var\"/>\n    <xs:element ref=\"include\"/>\n",
+          "    <xs:element ref=\"var\"/>\n    <xs:element ref=\"include\"/>\n"
+          "    <xs:element ref=\"Envelope\"/>\n",
           out);
     Kind kind;
     for (size_t i = 0; kind_at(i, &kind); i++) {
@@ -241,7 +295,14 @@ static void write_other_elements(FILE *out)
           "  <xs:element name=\"var\"><xs:complexType mixed=\"true\">\n",
           out);
     write_plain(OF_VARIABLE, COUNT_OF(OF_VARIABLE), out);
-    fputs("    <xs:attributeGroup ref=\"values\"/>\n  </xs:complexType></xs:element>\n"
+    fputs("    <xs:attributeGroup ref=\"events\"/>\n"
+          "    <xs:attributeGroup ref=\"values\"/>\n  </xs:complexType></xs:element>\n"
+          "  <xs:element name=\"Envelope\"><xs:complexType mixed=\"true\">\n",
+          out);
+    write_plain(OF_ENVELOPE, COUNT_OF(OF_ENVELOPE), out);
+    write_attributes(ENVELOPE_SETTINGS, false, out);
+    fputs("    <xs:attributeGroup ref=\"events\"/>\n"
+          "    <xs:attributeGroup ref=\"all\"/>\n  </xs:complexType></xs:element>\n"
           "  <xs:element name=\"include\"><xs:complexType mixed=\"true\">\n",
           out);
     write_plain(OF_INCLUDE, COUNT_OF(OF_INCLUDE), out);

@@ -182,6 +182,9 @@ void process_cycle(void *context, const Cycle *cycle)
     }
     for (size_t i = 0; i < cycle->midi_count; i++) {
         report_news(process, &(Report){REPORT_MIDI, .midi = cycle->midi[i]});
+        if (process->piece) {
+            midi_pass_on(&process->piece->config->midi, cycle->midi[i], process->piece->engine);
+        }
     }
 
     /* A piece from before a break would come in at full level, and perhaps at another rate. */

@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "node/host/config/section.h"
+#include "node/patch/language/midi.h"
 
 enum { NOTE_ON = 0x90, CONTROL_CHANGE = 0xb0, KIND_MASK = 0xf0, CHANNEL_MASK = 0x0f };
 enum { HIGHEST_VALUE = 127, PEDAL_DOWN = 64 };
@@ -116,18 +117,33 @@ bool midi_config_read(MidiConfig *config, Settings *settings, ParamTable params,
     *config = (MidiConfig){0};
     bool ok = section_read(settings, "midi", MIDI_PARAMS, config, error);
     config->used = config->start_note >= 0 || config->start_cc >= 0;
+    for (size_t i = 0; i < params.count; i++) {
+        config->used |= is_midi_name(params.items[i].name);
+    }
     for (size_t number = 0; ok && number < MIDI_CONTROLLERS; number++) {
         ok = read_controller(config, number, settings, params, error);
     }
     return ok;
 }
 
+static bool is_heard(const MidiConfig *config, MidiMessage message)
+{
+    int channel = (message.status & CHANNEL_MASK) + 1;
+    return (config->channel == 0 || channel == config->channel) &&
+           (message.number | message.value) <= HIGHEST_VALUE;
+}
+
+void midi_pass_on(const MidiConfig *config, MidiMessage message, Engine *engine)
+{
+    if (is_heard(config, message)) {
+        engine_take_midi(engine, (uint8_t[]){message.status, message.number, message.value});
+    }
+}
+
 MidiEffect midi_interpret(const MidiConfig *config, MidiMessage message)
 {
     MidiEffect effect = {0};
-    int channel = (message.status & CHANNEL_MASK) + 1;
-    if ((config->channel != 0 && channel != config->channel) ||
-        (message.number | message.value) > HIGHEST_VALUE) {
+    if (!is_heard(config, message)) {
         return effect;
     }
     if ((message.status & KIND_MASK) == NOTE_ON) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/settings.h"
+#include "node/engine/engine.h"
 #include "node/host/audio/cycle.h"
 
 enum { MIDI_CONTROLLERS = 128 };
@@ -31,6 +32,9 @@ extern const ParamTable MIDI_PARAMS;
 bool midi_config_read(MidiConfig *config, Settings *settings, ParamTable params, Error *error);
 
 MidiEffect midi_interpret(const MidiConfig *config, MidiMessage message);
+
+/* Hands a message to a patch, if it is on the channel. */
+SHOAL_REALTIME void midi_pass_on(const MidiConfig *config, MidiMessage message, Engine *engine);
 
 /* A parameter that MIDI or OSC may change while the node plays. */
 const Param *playable_param(ParamTable params, const char *name, Error *error);

@@ -10,6 +10,9 @@
 /* With no agent to keep it in check, the loop stays under the point where it would howl. */
 static const Param LOOP_GAIN = {"loopGain", 0, PARAM_NUMBER, "dB", -6, -60, 60, .help = ""};
 
+static const Param KEYBOARD = {PATCH_KEY_PARAM, .max = 127, .momentary = true,
+                               .help = "Holds this key down, on every channel; 0 is none"};
+
 static Handle *find_handle(const Patch *patch, const char *name, size_t start)
 {
     for (size_t i = start; i < patch->handles.count; i++) {
@@ -52,7 +55,7 @@ static void follow_file(Handle *handle)
 static bool is_top_level(const Cell *cell)
 {
     const Element *parent = cell->element->parent;
-    return cell->kind == CELL_VARIABLE &&
+    return (cell->kind == CELL_VARIABLE || cell->kind == CELL_ENVELOPE) &&
            (!parent->parent || (!parent->parent->parent && (parent->parent->children.count == 1 ||
                                                             names_equal(parent->name, "Audio"))));
 }
@@ -71,8 +74,13 @@ static void add_cell_handles(Builder *builder, CellKind kind, bool top_level, co
             param.unit = BUILT_INS[cell->which].unit;
             param.help = BUILT_INS[cell->which].help;
         }
+        param.momentary = kind == CELL_INPUT && cell_is_momentary(cell);
+        param.help = param.momentary ? "An event" : param.help;
+        if (kind == CELL_MIDI && cell->midi.kind <= MIDI_VELOCITY) {
+            param = KEYBOARD;
+        }
         Handle *handle = add_to_handle(builder, param, cell, group);
-        follow_file(kind == CELL_INPUT ? NULL : handle);
+        follow_file(param.momentary || (kind == CELL_INPUT && !cell->awaited) ? NULL : handle);
     }
 }
 
@@ -115,6 +123,7 @@ static void publish_params(Builder *builder)
     add_cell_handles(builder, CELL_INPUT, false, "An outside input");
     add_cell_handles(builder, CELL_VARIABLE, false, "An inner variable");
     add_cell_handles(builder, CELL_BUILT_IN, false, NULL);
+    add_cell_handles(builder, CELL_MIDI, false, "From MIDI");
     add_agent_handles(builder, false);
     add_agent_handles(builder, true);
 
@@ -125,6 +134,7 @@ static void publish_params(Builder *builder)
         params[i].offset = i * sizeof(double);
     }
     patch->type.params = (ParamTable){params, count, max_size(count, 1) * sizeof(double)};
+    patch->keyboard = params_find(patch->type.params, PATCH_KEY_PARAM);
 }
 
 /* Returns false when there is no room. A name that is taken is left out. */

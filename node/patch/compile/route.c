@@ -5,6 +5,7 @@
 #include "node/patch/compile/builder.h"
 #include "node/patch/language/items.h"
 #include "node/patch/limits.h"
+#include "node/patch/nodes/node.h"
 
 static bool connect(Builder *builder, Link link, Unit *to)
 {
@@ -73,21 +74,26 @@ static bool channels_of(Builder *builder, const Element *element, unsigned *chan
                     AGENT_MAX_CHANNELS);
 }
 
-static bool merge(Builder *builder, const Element *element, Unit *to)
+static bool merge(Builder *builder, const Element *element, Unit *from, Unit *to)
 {
-    Link link = {.from = part_of(builder, element)->out};
+    Link link = {.from = from};
     return channels_of(builder, element, &link.places) && connect(builder, link, to);
+}
+
+static bool drive(Builder *builder, Unit *from, Unit *to, const Param *param)
+{
+    if (to->agent || param->fixed) {
+        return error_at(builder->error, from->element->source,
+                        "sound cannot drive the %s of <%s>; give it a variable instead",
+                        param->name, to->element->name);
+    }
+    return connect(builder, (Link){.from = from, .into = param}, to);
 }
 
 static bool modulate(Builder *builder, Unit *from, const Element *parameter)
 {
     const Part *part = part_of(builder, parameter);
-    if (part->core->agent || part->param->fixed) {
-        return error_at(builder->error, from->element->source,
-                        "sound cannot drive the %s of <%s>; give it a variable instead",
-                        part->param->name, parameter->parent->name);
-    }
-    return connect(builder, (Link){.from = from, .into = part->param}, part->core);
+    return drive(builder, from, part->core, part->param);
 }
 
 /* To what an element stands in. */
@@ -108,6 +114,11 @@ static bool pass_on(Builder *builder, Unit *from, const Element *parent, const E
         }
         if (part->in && part->kind != PART_SEND) {
             return true;
+        }
+        /* Outside a Chain, what passes one of the library's bus sends goes no further along. */
+        if (part->in && part_of(builder, parent)->kind != PART_CHAIN &&
+            !element_attribute(next, "output")) {
+            break;
         }
     }
     return deliver(builder, from, parent);
@@ -148,14 +159,27 @@ static bool is_merged_again(const Builder *builder, const Element *splitter)
     return next && part_of(builder, next)->kind == PART_MERGER && !sounding_child(builder, next, 0);
 }
 
+static Unit *add_fader(Builder *builder, const Element *mixer, Cell *gain)
+{
+    Unit *unit = add_unit(builder, &GAIN_NODE, mixer);
+    unit->knobs = arena_allocate(builder->arena, 1, sizeof(Knob));
+    *unit->knobs = (Knob){.cell = gain, .glide = part_of(builder, mixer)->glide};
+    return unit;
+}
+
 static bool send_to_parent(Builder *builder, const Element *element)
 {
     const Part *parent = part_of(builder, element->parent);
+    const Part *part = part_of(builder, element);
+    Unit *from = part->fader ? add_fader(builder, element->parent, part->fader) : part->out;
+    if (part->fader && !connect(builder, (Link){.from = part->out}, from)) {
+        return false;
+    }
     if (parent->kind == PART_MERGER ||
         (parent->kind == PART_SPLITTER && is_merged_again(builder, element->parent))) {
-        return merge(builder, element, parent->core);
+        return merge(builder, element, from, parent->core);
     }
-    return deliver(builder, part_of(builder, element)->out, element->parent);
+    return deliver(builder, from, element->parent);
 }
 
 static bool send_to_next(Builder *builder, const Element *element)
@@ -185,6 +209,20 @@ static bool send_to_element(Builder *builder, const Element *element, const Elem
                    channels ? part->core : part->in);
 }
 
+/* Adds the elements that one word of an attribute names. False with an error if there are none. */
+static bool select_some(Builder *builder, const Element *from, const char *selector,
+                        const Attribute *attribute, List *found)
+{
+    document_select(&builder->patch->document, builder->arena, from, selector, found);
+    if (selector[0] == '#' || selector[0] == '.') {
+        error_set(builder->error, "no element has %s=\"%s\"", selector[0] == '#' ? "id" : "class",
+                  selector + 1);
+    } else {
+        error_set(builder->error, "accepted: #id, .class, an element's name, next, parent or none");
+    }
+    return found->count > 0 || attribute_blame(attribute, builder->error);
+}
+
 static bool send_to(Builder *builder, const Element *element, const char *target,
                     const Attribute *output)
 {
@@ -198,14 +236,12 @@ static bool send_to(Builder *builder, const Element *element, const char *target
         return send_to_parent(builder, element);
     }
     List found = {0};
-    if (target[0] == '#' || target[0] == '.') {
-        document_select(&builder->patch->document, builder->arena, element, target, &found);
-        error_set(builder->error, "no element has %s=\"%s\"", target[0] == '#' ? "id" : "class",
-                  target + 1);
-    } else {
-        error_set(builder->error, "accepted: #id, .class, next, parent or none");
+    bool linked = select_some(builder, element, target, output, &found);
+    if (!linked && !names_equal(output->name, "output")) {
+        /* A channel strip may be used without the buses that it can feed. */
+        add_warning(builder, output->source, "there is no %s, so this <Send> is silent", target);
+        return true;
     }
-    bool linked = found.count > 0 || attribute_blame(output, builder->error);
     for (size_t i = 0; linked && i < found.count; i++) {
         linked = send_to_element(builder, element, found.items[i], output);
     }
@@ -215,7 +251,8 @@ static bool send_to(Builder *builder, const Element *element, const char *target
 static bool route_output(Builder *builder, const Element *element, const Part *part)
 {
     const Attribute *output = element_attribute(element, "output");
-    if (!output && part->kind == PART_SEND && !(output = element_attribute(element, "bus"))) {
+    if (!output && part->kind == PART_SEND && !(output = element_attribute(element, "bus")) &&
+        !(output = element_attribute(element, "outputBus"))) {
         add_warning(builder, element->source, "this <Send> has no output");
         return true;
     }
@@ -241,6 +278,56 @@ static bool route_input(Builder *builder, const Element *element, const Part *pa
     return part->kind == PART_NODE || part->kind == PART_SEND || fan_out(builder, element, part);
 }
 
+/* detune=".LFO, #vibrato" adds the sound of those elements to the parameter. */
+static bool feed_parameter(Builder *builder, Unit *unit, const Param *param, const Attribute *names)
+{
+    char *rest = arena_text(builder->arena, names->value, strlen(names->value));
+    for (const char *selector; (selector = strtok_r(rest, ", ", &rest));) {
+        List found = {0};
+        if (!select_some(builder, unit->element, selector, names, &found)) {
+            return false;
+        }
+        for (size_t i = 0; i < found.count; i++) {
+            const Element *element = found.items[i];
+            Unit *from = part_of(builder, element)->out;
+            if (!from) {
+                error_set(builder->error, "<%s> on line %d has no sound", element->name,
+                          element->source.line);
+                return attribute_blame(names, builder->error);
+            }
+            if (!drive(builder, from, unit, param)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool feed_parameters(Builder *builder, Unit *unit)
+{
+    bool linked = true;
+    for (size_t i = 0; linked && i < unit->params.count; i++) {
+        const Attribute *names = unit->knobs[i].fed_by;
+        linked = !names || feed_parameter(builder, unit, &unit->params.items[i], names);
+    }
+    return linked;
+}
+
+/* Links the units of one element. A room's sound goes to the outermost <Audio>. */
+static bool route_inside(Builder *builder, const Part *part)
+{
+    const List *elements = &builder->patch->document.elements;
+    const Element *outermost = elements->items[elements->count > 1];
+    Unit *master =
+        builder->parts[names_equal(outermost->name, "Audio") ? outermost->index : 0].core;
+    bool is_first_in_room = part->room && part->room->links.count == 0;
+    return (part->out == part->core || connect(builder, (Link){.from = part->core}, part->out)) &&
+           (!part->source || connect(builder, (Link){.from = part->source}, part->core)) &&
+           (!is_first_in_room || connect(builder, (Link){.from = part->room}, master)) &&
+           (!part->room || (connect(builder, (Link){.from = part->core}, part->send) &&
+                            connect(builder, (Link){.from = part->send}, part->room)));
+}
+
 bool route_sound(Builder *builder)
 {
     const List *elements = &builder->patch->document.elements;
@@ -249,11 +336,12 @@ bool route_sound(Builder *builder)
         const Element *element = elements->items[i];
         const Part *part = &builder->parts[i];
         if (part_has_sound(part)) {
-            linked = route_input(builder, element, part) &&
-                     (part->out == part->core ||
-                      connect(builder, (Link){.from = part->core}, part->out)) &&
+            linked = route_input(builder, element, part) && route_inside(builder, part) &&
                      (!element->parent || route_output(builder, element, part));
         }
+    }
+    for (size_t i = 0; linked && i < builder->patch->units.count; i++) {
+        linked = feed_parameters(builder, builder->patch->units.items[i]);
     }
     return linked;
 }

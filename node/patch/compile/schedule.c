@@ -206,6 +206,9 @@ static Width unit_width(const Unit *unit, Width node, const Width *widths)
     if (unit->type == &MICROPHONE_NODE) {
         return (Width){1, node.inputs};
     }
+    if (unit->type->surrounds) {
+        return (Width){inputs, max_size(node.outputs, 2)};
+    }
     return (Width){inputs, unit->type->outputs ? unit->type->outputs(unit, inputs) : inputs};
 }
 

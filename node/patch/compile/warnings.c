@@ -17,8 +17,14 @@ void add_warning(Builder *builder, Source source, const char *format, ...)
         vsnprintf(warning.message, sizeof warning.message, format, arguments);
         va_end(arguments);
     }
+    error_locate(&warning, source);
+    /* A file may be included many times, and a voice copied. */
+    for (size_t i = 0; i < warnings->count; i++) {
+        if (strcmp(warnings->items[i], warning.message) == 0) {
+            return;
+        }
+    }
     if (warnings->count <= PATCH_MAX_WARNINGS) {
-        error_locate(&warning, source);
         list_add(builder->arena, warnings, arena_format(builder->arena, "%s", warning.message));
     }
 }

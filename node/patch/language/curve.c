@@ -21,13 +21,11 @@ struct Curve {
     }
 
 static const Curve CURVES[] = {
-    {"lin", POWER, EASE_IN, 1},         {"linear", POWER, EASE_IN, 1},
-    {"step", .family = STEP},           {"exp", .family = GEOMETRIC},
-    {"bell", .family = BELL},           {"sine", .family = WAVE},
-    {"half-sine", .family = HALF_WAVE}, EASINGS("", POWER, 2),
-    EASINGS("Quad", POWER, 2),          EASINGS("Cubic", POWER, 3),
-    EASINGS("Quart", POWER, 4),         EASINGS("Quint", POWER, 5),
-    EASINGS("Sine", SINE, 0),           EASINGS("Sin", SINE, 0),
+    {"lin", POWER, EASE_IN, 1},     {"linear", POWER, EASE_IN, 1},      {"step", .family = STEP},
+    {"steps", .family = STEP},      {"exp", .family = GEOMETRIC},       {"bell", .family = BELL},
+    {"sine", .family = WAVE},       {"half-sine", .family = HALF_WAVE}, EASINGS("", POWER, 2),
+    EASINGS("Quad", POWER, 2),      EASINGS("Cubic", POWER, 3),         EASINGS("Quart", POWER, 4),
+    EASINGS("Quint", POWER, 5),     EASINGS("Sine", SINE, 0),           EASINGS("Sin", SINE, 0),
     EASINGS("Elastic", ELASTIC, 0),
 };
 

@@ -1,11 +1,13 @@
 /* Looking things up in the tree. */
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "common/path.h"
 #include "common/text.h"
 #include "node/patch/language/xml.h"
+
+#define CANNOT_OPEN "cannot open: "
 
 enum { LONGEST_QUOTE = 80 };
 
@@ -36,6 +38,18 @@ const char *element_text(const Element *element, const char *name)
     return attribute ? attribute->value : "";
 }
 
+bool attribute_is_list(const Attribute *attribute)
+{
+    static const char *const LISTS[] = {"mapin", "mapout", "steps", "curve", "times", "values",
+                                        "real",  "imag",   "ADSR",  "map",   "peak"};
+    for (size_t i = 0; i < COUNT_OF(LISTS); i++) {
+        if (names_equal(attribute->name, LISTS[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool attribute_blame(const Attribute *attribute, Error *error)
 {
     const char *value = attribute->value;
@@ -50,13 +64,17 @@ bool attribute_blame(const Attribute *attribute, Error *error)
 
 const char *attribute_path(const Attribute *attribute, Arena *arena, Error *error)
 {
-    char *path = arena_own(arena, path_beside(attribute->source.file, attribute->value), free);
+    char *written = arena_own(arena, path_beside(attribute->source.file, attribute->value), free);
+    const char *path = NULL;
     struct stat status;
+    Error cause;
     if (strstr(attribute->value, "://")) {
         error_set(error, "a node fetches nothing; copy the file next to the patch");
-    } else if (stat(path, &status) != 0) {
-        error_set(error, "cannot read %s: %s", path, strerror(errno));
-    } else if (!S_ISREG(status.st_mode)) {
+    } else if (!(path = arena_own(arena, path_find(written, &cause), free))) {
+        const char *reason = strstr(cause.message, CANNOT_OPEN);
+        error_set(error, "cannot read %s: %s", written,
+                  reason ? reason + strlen(CANNOT_OPEN) : cause.message);
+    } else if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {
         error_set(error, "%s is not an ordinary file", path);
     } else {
         return path;
@@ -78,18 +96,67 @@ static bool has_word(const char *words, const char *word)
     return false;
 }
 
+void document_append(Document *document, Arena *arena, Element *parent, Element *child)
+{
+    child->index = document->elements.count;
+    child->parent = parent;
+    child->place = parent->children.count;
+    list_add(arena, &document->elements, child);
+    list_add(arena, &parent->children, child);
+}
+
+const Element *element_closest(const Element *element, const char *name)
+{
+    while (element && !names_equal(element->name, name)) {
+        element = element->parent;
+    }
+    return element;
+}
+
+const Element *element_inside(const Element *element, const char *name)
+{
+    const Element *found = NULL;
+    for (size_t i = 0; !found && i < element->children.count; i++) {
+        const Element *child = element->children.items[i];
+        found = names_equal(child->name, name) ? child : element_inside(child, name);
+    }
+    return found;
+}
+
+typedef struct {
+    const char *selector;
+    const Element *same_file_as; /* or NULL for any file */
+    Arena *arena;
+    List *found;
+} Search;
+
+static void search_in(const Search *search, const Element *outer)
+{
+    const char *selector = search->selector;
+    for (size_t i = 0; i < outer->children.count; i++) {
+        Element *element = outer->children.items[i];
+        bool matches = selector[0] == '#'   ? has_word(element_text(element, "id"), selector + 1)
+                       : selector[0] == '.' ? has_word(element_text(element, "class"), selector + 1)
+                                            : names_equal(element->name, selector);
+        if (matches &&
+            (!search->same_file_as || element->inclusion == search->same_file_as->inclusion)) {
+            list_add(search->arena, search->found, element);
+        }
+        search_in(search, element);
+    }
+}
+
 void document_select(const Document *document, Arena *arena, const Element *from,
                      const char *selector, List *found)
 {
-    const List *elements = &document->elements;
-    for (int anywhere = 0; anywhere < 2 && found->count == 0 && selector[1]; anywhere++) {
-        for (size_t i = 0; i < elements->count; i++) {
-            Element *element = elements->items[i];
-            if ((anywhere || element->inclusion == from->inclusion) &&
-                has_word(element_text(element, selector[0] == '#' ? "id" : "class"),
-                         selector + 1)) {
-                list_add(arena, found, element);
-            }
-        }
+    const Element *voice = element_closest(from, "Voice");
+    if (voice) {
+        search_in(&(Search){selector, NULL, arena, found}, voice);
+    }
+    if (found->count == 0) {
+        search_in(&(Search){selector, from, arena, found}, document->elements.items[0]);
+    }
+    for (; from && found->count == 0; from = from->parent) {
+        search_in(&(Search){selector, NULL, arena, found}, from);
     }
 }

@@ -211,3 +211,17 @@ bool expression_is_constant(const Expression *expression, double *value)
     *value = expression_value(expression, (Inputs){.variables = &unused, .random = &random});
     return true;
 }
+
+const Expression *expression_of_number(double number, Arena *arena)
+{
+    Expression *term = arena_allocate(arena, 1, sizeof *term);
+    *term = (Expression){.kind = TERM_NUMBER, .number = number};
+    return term;
+}
+
+const Expression *expression_of_variable(size_t place, Arena *arena)
+{
+    Expression *term = arena_allocate(arena, 1, sizeof *term);
+    *term = (Expression){.kind = TERM_VARIABLE, .variable = place};
+    return term;
+}

@@ -29,7 +29,7 @@ typedef struct {
     int precedence;
 } Operator;
 
-enum { POWER_PRECEDENCE = 7 };
+enum { POWER_PRECEDENCE = 7, DIMENSIONS = 3 };
 
 /* A sign stands before those that it starts with. */
 static const Operator OPERATORS[] = {
@@ -127,7 +127,8 @@ static bool take_name(Parser *parser, Name *name, const char *also)
 {
     for (unsigned char c; (c = current(parser)); parser->at++) {
         bool is_letter = c >= 0x80 ? !starts_with(parser, TYPESET_MINUS) : isalnum(c) || c == '_';
-        if (!is_letter && !strchr(also, c)) {
+        bool closes_list = c == ']' && !strchr(name->text, '[');
+        if (closes_list || (!is_letter && !strchr(also, c))) {
             break;
         }
         if (name->length == EXPRESSION_MAX_NAME) {
@@ -138,17 +139,47 @@ static bool take_name(Parser *parser, Name *name, const char *also)
     return true;
 }
 
+/* The colons of "MIDI:CC:1", which in any other name would start the last part of a ?: choice. */
+static bool take_midi_parts(Parser *parser, Name *name)
+{
+    bool taken = true;
+    while (taken && strncmp(name->text, "MIDI", 4) == 0 && strchr(":", name->text[4]) &&
+           current(parser) == ':' && parser->at + 1 < parser->span.end &&
+           isalnum((unsigned char)parser->span.text[parser->at + 1])) {
+        taken = take_name(parser, name, ":.");
+    }
+    return taken;
+}
+
+/* The "(30)" of "level.mean(30)". */
+static bool take_window(Parser *parser, Name *name)
+{
+    if (current(parser) != '(' || !strchr(name->text, '.')) {
+        return true;
+    }
+    size_t length = strcspn(parser->span.text + parser->at, ")") + 1;
+    if (parser->at + length > parser->span.end || name->length + length > EXPRESSION_MAX_NAME) {
+        return fail(parser, parser->at, "expected a time and ')'");
+    }
+    memcpy(name->text + name->length, parser->span.text + parser->at, length);
+    name->length += length;
+    parser->at += length;
+    return true;
+}
+
 /* What follows "$", "${" or "var(". Only in brackets can a name hold a '-'. */
 static const Expression *parse_variable(Parser *parser, size_t start, const char *closing)
 {
     Name name = {0};
     if (closing) {
         comes_next(parser, "");
-        if (!take_name(parser, &name, ".[]-") || !expect(parser, closing)) {
+        if (!take_name(parser, &name, ".[]-:") || !expect(parser, closing)) {
             return NULL;
         }
     }
-    if ((!closing || current(parser) == '.') && !take_name(parser, &name, ".[]")) {
+    if ((!closing || current(parser) == '.') &&
+        !(take_name(parser, &name, ".[]") && take_midi_parts(parser, &name) &&
+          take_window(parser, &name))) {
         return NULL;
     }
     if (name.length == 0 || strchr(".[]-", name.text[0])) {
@@ -212,6 +243,41 @@ static const Expression *parse_math(Parser *parser, const char *name, size_t sta
                                       : add_number(parser, member->value);
 }
 
+/* Returns how many coordinates "[a, b]" has, or 0. */
+static size_t parse_point(Parser *parser, const Expression *point[DIMENSIONS])
+{
+    size_t count = 0;
+    bool parsed = expect(parser, "[");
+    while (parsed && count < DIMENSIONS && (count == 0 || take(parser, ","))) {
+        parsed = (point[count++] = parse_choice(parser)) != NULL;
+    }
+    return parsed && expect(parser, "]") ? count : 0;
+}
+
+/* The library's dist([x, y], [x, y]), after its first bracket. */
+static const Expression *parse_distance(Parser *parser, size_t start)
+{
+    const Expression *from[DIMENSIONS] = {0};
+    const Expression *to[DIMENSIONS] = {0};
+    size_t count = parse_point(parser, from);
+    size_t other = count && expect(parser, ",") ? parse_point(parser, to) : 0;
+    if (!other || !expect(parser, ")")) {
+        return NULL;
+    }
+    if (count != other) {
+        return fail(parser, start, "the two points of dist() need as many coordinates each");
+    }
+    const Expression *length = add_number(parser, 0);
+    for (size_t i = 0; length && i < count; i++) {
+        const Expression *side =
+            add_term(parser, (Expression){TERM_SUBTRACT, .operands = {from[i], to[i]}});
+        Expression longer = {TERM_FUNCTION, .function = math_nearest("hypot"),
+                             .operands = {length, side}};
+        length = side ? add_term(parser, longer) : NULL;
+    }
+    return length;
+}
+
 static const Expression *parse_word(Parser *parser)
 {
     size_t start = parser->at;
@@ -234,6 +300,13 @@ static const Expression *parse_word(Parser *parser)
     }
     if (strcmp(word, "x") == 0 && parser->scope.has_x) {
         return add_term(parser, (Expression){.kind = TERM_X});
+    }
+    if (strcmp(word, "dist") == 0 && take(parser, "(")) {
+        return parse_distance(parser, start);
+    }
+    if (parser->scope.has_bare_names || strncmp(word, ENVELOPE_SIGN, strlen(ENVELOPE_SIGN)) == 0) {
+        parser->at = start;
+        return parse_variable(parser, start, NULL);
     }
     bool is_math = strcmp(math_nearest(word)->name, word) == 0;
     return fail(parser, start, "'%s' means nothing here; did you mean %s%s?", word,

@@ -1,8 +1,10 @@
 #include "node/patch/language/items.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
+#include "common/units.h"
 #include "node/patch/limits.h"
 
 static bool is_space(Span span, size_t at)
@@ -37,6 +39,15 @@ static bool is_comma(Span span, size_t at)
     return span.text[at] == ',' || span.text[at] == ';';
 }
 
+/* Whether the word that starts here is a unit. */
+static bool is_unit(const char *word)
+{
+    char text[32];
+    snprintf(text, sizeof text, "1 %.*s", (int)strcspn(word, " \t\n]"), word);
+    double number = 0;
+    return item_quantity(text, (Scope){0}, &number);
+}
+
 /* Whether a run of spaces starts here, with an operand on either side. */
 static bool is_gap(Span span, size_t at)
 {
@@ -49,7 +60,8 @@ static bool is_gap(Span span, size_t at)
     if (strchr("+-!", next[0])) {
         return next[1] != '=' && !isspace((unsigned char)next[1]);
     }
-    return !strchr("*/%<>=&|?:", next[0]);
+    return !strchr("*/%<>=&|?:", next[0]) &&
+           !(isdigit((unsigned char)span.text[at - 1]) && is_unit(next));
 }
 
 static size_t find(Span span, size_t at, bool (*is_separator)(Span, size_t))
@@ -92,6 +104,17 @@ bool items_split(Span span, bool at_spaces, Arena *arena, List *spans, Error *er
     return true;
 }
 
+bool item_quantity(const char *text, Scope scope, double *number)
+{
+    const char *unit = NULL;
+    Error ignored;
+    if (!text_to_any_number(text, number, &unit, &ignored) || !unit) {
+        return false;
+    }
+    *number /= scope.seconds_a_unit > 0 && strcmp(unit, "s") == 0 ? scope.seconds_a_unit : 1;
+    return true;
+}
+
 bool items_parse(Span span, Scope scope, List *expressions, Error *error)
 {
     List spans = {0};
@@ -99,7 +122,11 @@ bool items_parse(Span span, Scope scope, List *expressions, Error *error)
         return false;
     }
     for (size_t i = 0; i < spans.count; i++) {
-        const Expression *item = expression_parse(*(Span *)spans.items[i], scope, error);
+        Span part = *(Span *)spans.items[i];
+        double number = 0;
+        const Expression *item = item_quantity(span_text(part, scope.arena), scope, &number)
+                                     ? expression_of_number(number, scope.arena)
+                                     : expression_parse(part, scope, error);
         if (!item) {
             return false;
         }

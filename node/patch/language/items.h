@@ -8,6 +8,9 @@
  * whole are dropped. Adds a Span for each item. */
 bool items_split(Span span, bool at_spaces, Arena *arena, List *spans, Error *error);
 
+/* Reads a number with a unit, such as "2 kHz" or "250 ms". False for anything else. */
+bool item_quantity(const char *text, Scope scope, double *number);
+
 /* Adds an Expression for each item. */
 bool items_parse(Span span, Scope scope, List *expressions, Error *error);
 

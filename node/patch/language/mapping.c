@@ -20,9 +20,9 @@ static double item(const List *list, size_t index, Inputs inputs)
 
 bool mapping_is_empty(const Mapping *mapping)
 {
-    return mapping->in.count + mapping->out.count + mapping->bends.count + mapping->steps.count +
-               mapping->converts.count ==
-           0;
+    return !mapping->adapts && mapping->in.count + mapping->out.count + mapping->bends.count +
+                                       mapping->steps.count + mapping->converts.count ==
+                                   0;
 }
 
 void mapping_domain(const Mapping *mapping, Inputs inputs, double ends[2])

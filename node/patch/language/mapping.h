@@ -17,6 +17,7 @@ typedef struct {
     List bends;    /* of Bend */
     List steps;    /* of List of Expression; an empty one leaves its segment smooth */
     List converts; /* of Expression in x */
+    bool adapts;   /* mapin="auto": the caller brings the values that it has seen to 0..1 */
 } Mapping;
 
 /* Reads an element's mapin, curve, mapout, steps and convert into a zeroed mapping. */

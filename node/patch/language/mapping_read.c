@@ -33,6 +33,11 @@ static bool add_formula(List *list, Span span, Scope scope, Error *error)
 
 static bool read_mapin(Mapping *mapping, Span span, Scope scope, Error *error)
 {
+    mapping->adapts = names_equal(span.text, "auto");
+    if (mapping->adapts) {
+        return true;
+    }
+    scope.seconds_a_unit = 0; /* as $time is in seconds */
     if (!items_parse(span, scope, &mapping->in, error)) {
         return false;
     }

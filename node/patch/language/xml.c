@@ -7,7 +7,14 @@
 #include <expat.h>
 
 #include "common/text.h"
+#include "node/patch/language/slips.h"
 #include "node/patch/limits.h"
+
+/* Expat 2.9 replaced these, whose results are too narrow on some machines. */
+#if XML_MAJOR_VERSION == 2 && XML_MINOR_VERSION < 9
+#define XML_GetCurrentLineNumber64 XML_GetCurrentLineNumber
+#define XML_GetCurrentByteIndex64 XML_GetCurrentByteIndex
+#endif
 
 /* Expat wants one outermost element, so each file's body is fed to it between these. */
 static const char WRAPPER_START[] = "<shoal-file>";
@@ -41,7 +48,7 @@ static bool read_file(Reader *reader, const File *includer, const char *path, El
 
 static Source here(const File *file)
 {
-    return (Source){file->path, (int)XML_GetCurrentLineNumber(file->parser)};
+    return (Source){file->path, (int)XML_GetCurrentLineNumber64(file->parser)};
 }
 
 static void stop(File *file)
@@ -59,7 +66,7 @@ static bool within(const File *file, size_t amount, size_t limit, const char *wh
 /* The text of the tag at hand. For one that came out of an entity, it starts with '&'. */
 static const char *current_tag(const File *file)
 {
-    return file->text + XML_GetCurrentByteIndex(file->parser) - strlen(WRAPPER_START);
+    return file->text + XML_GetCurrentByteIndex64(file->parser) - strlen(WRAPPER_START);
 }
 
 /* Expat gives only the line of a tag, and tags often take a line for each attribute. */
@@ -100,16 +107,6 @@ static bool add_attributes(const File *file, Element *element, const char **pair
     return true;
 }
 
-static void append(Reader *reader, Element *parent, Element *child)
-{
-    List *elements = &reader->document->elements;
-    child->index = elements->count;
-    child->parent = parent;
-    child->place = parent->children.count;
-    list_add(reader->arena, elements, child);
-    list_add(reader->arena, &parent->children, child);
-}
-
 static bool adopt(File *file, Element *element)
 {
     size_t depth = 1;
@@ -117,7 +114,7 @@ static bool adopt(File *file, Element *element)
         depth++;
     }
     element->inclusion = file->inclusion;
-    append(file->reader, file->open, element);
+    document_append(file->reader->document, file->reader->arena, file->open, element);
     file->open = element;
     return within(file, depth, PATCH_MAX_DEPTH, "levels of nesting in depth") &&
            within(file, element->index, PATCH_MAX_ELEMENTS, "elements");
@@ -168,7 +165,7 @@ static void drop_root(Reader *reader, const Element *root)
     elements->count = root->index;
     root->parent->children.count--;
     for (size_t i = 0; i < root->children.count; i++) {
-        append(reader, root->parent, root->children.items[i]);
+        document_append(reader->document, reader->arena, root->parent, root->children.items[i]);
     }
 }
 
@@ -280,7 +277,7 @@ static void on_markup(void *data, const char *text, int length)
         XML_StopParser(file->parser, XML_FALSE);
     }
     if (!file->wrapped) {
-        file->body = (size_t)XML_GetCurrentByteIndex(file->parser) + (size_t)length;
+        file->body = (size_t)XML_GetCurrentByteIndex64(file->parser) + (size_t)length;
     }
 }
 
@@ -299,7 +296,12 @@ static bool explain(const File *file)
     if (code == XML_ERROR_TAG_MISMATCH && open != file->top) {
         error_append(error, "; <%s> from line %d is not closed", open->name, open->source.line);
     } else if (code == XML_ERROR_INVALID_TOKEN) {
-        error_append(error, "; values need straight quotes, and in them < is &lt; and & is &amp;");
+        /* The wrapper has been fed once its start tag has been seen. */
+        size_t at = (size_t)XML_GetCurrentByteIndex64(file->parser);
+        at -= file->wrapped ? strlen(WRAPPER_START) : 0;
+        error_append(error, "; %s", invalid_token_cause(file->text, at));
+    } else if (code == XML_ERROR_UNDEFINED_ENTITY) {
+        error_append(error, "; XML has only &lt; &gt; &amp; &quot; &apos; and those of a DOCTYPE");
     }
     return false;
 }

@@ -7,7 +7,8 @@
 typedef struct {
     const char *name, *value;
     Source source;
-    bool used; /* something has asked for it */
+    bool used;      /* something has asked for it */
+    bool from_file; /* its value is a list that was read from the file that it named */
 } Attribute;
 
 typedef struct Element {
@@ -30,10 +31,19 @@ typedef struct {
 
 bool document_read(Document *document, Arena *arena, const char *path, Error *error);
 
-/* Adds the elements that "#id" or ".class" names: those in the same file as `from`, or where there
- * are none, those in all files. */
+/* Makes an element its parent's last child. */
+void document_append(Document *document, Arena *arena, Element *parent, Element *child);
+
+/* Adds the elements that "#id", ".class" or an element's name stands for: those in the same Voice
+ * as `from`, or else in the same file, or else the nearest in any file. */
 void document_select(const Document *document, Arena *arena, const Element *from,
                      const char *selector, List *found);
+
+/* The element itself or the nearest one around it that has this name; or NULL. */
+const Element *element_closest(const Element *element, const char *name);
+
+/* The first element of this name at any depth inside it; or NULL. */
+const Element *element_inside(const Element *element, const char *name);
 
 /* Finds an attribute in any letter case and marks it as used. NULL when there is none. */
 Attribute *element_attribute(const Element *element, const char *name);
@@ -43,6 +53,9 @@ Attribute *element_inherited(const Element *element, const char *name);
 
 /* The attribute's value, or "". */
 const char *element_text(const Element *element, const char *name);
+
+/* Whether its name is that of a list of numbers. */
+bool attribute_is_list(const Attribute *attribute);
 
 /* Puts the attribute's place and text before the message that is in `error`. Returns false. */
 bool attribute_blame(const Attribute *attribute, Error *error);

@@ -4,9 +4,6 @@
 #include "node/dsp/level.h"
 #include "node/patch/nodes/node.h"
 
-/* A moving filter is retuned at every multiple of this many samples. */
-enum { RETUNE_SAMPLES = 8 };
-
 enum { FREQUENCY, DETUNE, Q, GAIN, TYPE };
 
 /* In the order of BiquadShape. */

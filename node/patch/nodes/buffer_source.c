@@ -1,5 +1,4 @@
-/* AudioBufferSourceNode. It starts with the patch. */
-#include "node/patch/limits.h"
+/* AudioBufferSourceNode. */
 #include "node/patch/nodes/recording.h"
 
 enum { PLAYBACK_RATE, DETUNE, LOOP_START, LOOP_END, LOOP, SRC };
@@ -27,17 +26,6 @@ typedef struct {
     double start, end;
 } Loop;
 
-static bool prepare(Builder *builder, Unit *unit)
-{
-    return recording_prepare(builder, unit, &builder->sound_s, PATCH_MAX_SOUND_S);
-}
-
-static size_t outputs(const Unit *unit, size_t inputs)
-{
-    (void)inputs;
-    return ((const Sound *)unit->prepared)->channels;
-}
-
 static void *create(NodeSetup setup, Error *error)
 {
     (void)error;
@@ -47,11 +35,23 @@ static void *create(NodeSetup setup, Error *error)
     return playback;
 }
 
+static void start(void *state)
+{
+    ((Playback *)state)->place = 0;
+}
+
+/* A time that single precision cannot tell from a whole frame is that frame. */
+static double frame_at(float time_s, double rate_hz)
+{
+    double frame = time_s * rate_hz;
+    return (float)(round(frame) / rate_hz) == time_s ? round(frame) : frame;
+}
+
 static Loop loop_at(const Sound *sound, const NodeBlock *block, size_t i)
 {
     double frames = (double)sound->frames;
-    Loop loop = {round(block->params[LOOP_START][i] * sound->rate_hz),
-                 fmin(round(block->params[LOOP_END][i] * sound->rate_hz), frames)};
+    Loop loop = {frame_at(block->params[LOOP_START][i], sound->rate_hz),
+                 fmin(frame_at(block->params[LOOP_END][i], sound->rate_hz), frames)};
     loop.end = loop.end > 0 ? loop.end : frames;
     return loop.start < loop.end ? loop : (Loop){0, frames};
 }
@@ -78,7 +78,7 @@ static void process(void *state, const NodeBlock *block)
         bool playing = playback->place >= 0 && playback->place < loop.end;
         size_t frame = playing ? (size_t)playback->place : 0;
         size_t next = (double)frame + 1 < loop.end ? frame + 1
-                      : playback->loops            ? (size_t)loop.start
+                      : playback->loops            ? (size_t)wrap(loop, (double)frame + 1)
                                                    : frame;
         float share = (float)(playback->place - (double)frame);
         for (size_t channel = 0; channel < sound->channels; channel++) {
@@ -91,8 +91,13 @@ static void process(void *state, const NodeBlock *block)
 }
 
 const NodeType BUFFER_SOURCE_NODE = {
-    "AudioBufferSourceNode", "Plays a sound file from the start of the patch",
-    NODE_PARAMS(PARAMS),     .is_source = true,
-    .prepare = prepare,      .outputs = outputs,
-    .create = create,        .process = process,
+    "AudioBufferSourceNode",
+    "Plays a sound file",
+    NODE_PARAMS(PARAMS),
+    .is_source = true,
+    .prepare = recording_prepare,
+    .outputs = recording_channels,
+    .start = start,
+    .create = create,
+    .process = process,
 };

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "node/patch/limits.h"
 #include "node/patch/nodes/recording.h"
 
 enum { NORMALIZE, SRC };
@@ -26,7 +25,7 @@ typedef struct {
 
 static bool prepare(Builder *builder, Unit *unit)
 {
-    if (!recording_prepare(builder, unit, &builder->response_s, PATCH_MAX_RESPONSE_S)) {
+    if (!response_prepare(builder, unit)) {
         return false;
     }
     size_t channels = ((const Sound *)unit->prepared)->channels;

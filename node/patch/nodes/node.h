@@ -8,6 +8,8 @@ enum {
     NODE_MAX_BLOCK = AGENT_MAX_BLOCK,
     /* The shortest delay in a loop, as in Web Audio. A patch with a loop runs in such steps. */
     LOOP_SAMPLES = 128,
+    /* A filter or a panner that moves is retuned at every multiple of this many samples. */
+    RETUNE_SAMPLES = 8,
 };
 
 typedef struct {
@@ -16,6 +18,7 @@ typedef struct {
     AgentFormat format;
     const double *cells; /* the starting values, by Cell.index */
     size_t *delay_bytes; /* taken so far by the whole patch */
+    List *resampled;     /* the recordings that units before it brought to this rate */
 } NodeSetup;
 
 typedef struct {
@@ -36,6 +39,7 @@ typedef struct NodeType {
     ParamTable params; /* their offsets are not used */
     bool is_source;
     bool stereo_at_most;
+    bool surrounds; /* it has an output for each speaker, and at least two */
 
     /* At load: reads its files and lists into unit->prepared. */
     bool (*prepare)(struct Builder *builder, Unit *unit);
@@ -46,6 +50,9 @@ typedef struct NodeType {
 
     /* The rest run on the audio thread. */
     void (*reset)(void *state);
+    /* Of a source, at an event. One with no stop() is silenced. */
+    void (*start)(void *state);
+    void (*stop)(void *state);
     void (*process)(void *state, const NodeBlock *block);
     /* A unit in a loop gets no input in process(), and here gets it once all others have run. */
     void (*absorb)(void *state, const NodeBlock *block);
@@ -60,7 +67,10 @@ typedef struct NodeType {
 const NodeType *node_type_at(size_t index);
 
 extern const NodeType MICROPHONE_NODE, GAIN_NODE, BIQUAD_NODE, DELAY_NODE, OSCILLATOR_NODE,
-    NOISE_NODE, BUFFER_SOURCE_NODE, CONVOLVER_NODE, COMPRESSOR_NODE, WAVE_SHAPER_NODE, PANNER_NODE;
+    NOISE_NODE, BUFFER_SOURCE_NODE, CONVOLVER_NODE, COMPRESSOR_NODE, WAVE_SHAPER_NODE,
+    STEREO_PANNER_NODE, PANNER_NODE, OBJECT_NODE, AMBIENT_NODE;
+
+extern const NodeType ROOM_SEND_NODE; /* the convolutionGain of the last two */
 
 /* A junction adds up its links. The state of an agent's unit is its Agent. */
 extern const NodeType JUNCTION_NODE, SPEAKERS_NODE, AGENT_NODE;

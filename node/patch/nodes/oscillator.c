@@ -1,16 +1,19 @@
 /* OscillatorNode. */
-#include "node/patch/compile/builder.h"
+#include "node/patch/nodes/custom_wave.h"
 #include "node/patch/nodes/node.h"
 
 enum { FREQUENCY, DETUNE, TYPE };
 
-/* In the order of Wave. */
-static const char *const TYPES[] = {"sine", "square", "sawtooth", "triangle", NULL};
+/* In the order of Wave, and then one more. */
+static const char *const TYPES[] = {"sine", "square", "sawtooth", "triangle", "custom", NULL};
 
 static const Param PARAMS[] = {
     [FREQUENCY] = {"frequency", 0, PARAM_NUMBER, "Hz", 440, -96000, 96000, .help = "The pitch"},
     [DETUNE] = DETUNE_PARAM,
-    [TYPE] = {"type", 0, PARAM_CHOICE, .fixed = true, .choices = TYPES, .help = "The wave"},
+    [TYPE] = {"type", 0, PARAM_CHOICE, .fixed = true, .choices = TYPES,
+              .help = "The wave, or the JSON file of a custom one"},
+    {"real", 0, PARAM_LIST, .fixed = true, .help = "A custom wave's cosines, from 0 Hz"},
+    {"imag", 0, PARAM_LIST, .fixed = true, .help = "A custom wave's sines, from 0 Hz"},
 };
 
 typedef struct {
@@ -24,6 +27,9 @@ typedef struct {
 static bool prepare(Builder *builder, Unit *unit)
 {
     Wave wave = (Wave)unit_constant(unit, TYPE);
+    if (wave == WAVE_COUNT) {
+        return (unit->prepared = custom_wave_read(builder, unit->element)) != NULL;
+    }
     if (!builder->wavetables[wave]) {
         builder->wavetables[wave] = wavetable_new(wave, builder->arena);
     }
@@ -37,6 +43,11 @@ static void *create(NodeSetup setup, Error *error)
     Oscillator *oscillator = arena_allocate(setup.arena, 1, sizeof *oscillator);
     *oscillator = (Oscillator){setup.unit->prepared, setup.format.rate_hz, .frequency = NAN};
     return oscillator;
+}
+
+static void start(void *state)
+{
+    ((Oscillator *)state)->phase = 0;
 }
 
 static void tune(Oscillator *oscillator, float frequency, float detune)
@@ -70,5 +81,5 @@ const NodeType OSCILLATOR_NODE = {
     "OscillatorNode",    "A steady wave, free of aliasing",
     NODE_PARAMS(PARAMS), .is_source = true,
     .prepare = prepare,  .create = create,
-    .process = process,
+    .start = start,      .process = process,
 };

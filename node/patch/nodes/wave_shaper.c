@@ -55,7 +55,7 @@ static bool prepare(Builder *builder, Unit *unit)
         return true;
     }
     List items = {0};
-    Scope scope = {builder->arena, &builder->terms_left, true, refuse_variable, NULL};
+    Scope scope = {builder->arena, &builder->terms_left, .has_x = true, .resolve = refuse_variable};
     if (!items_parse(span_of(curve->value), scope, &items, builder->error)) {
         return attribute_blame(curve, builder->error);
     }

@@ -1,5 +1,6 @@
 #include "node/patch/nodes/wavetable.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -36,10 +37,10 @@ static double amplitude(Wave wave, size_t harmonic)
     }
 }
 
-const Wavetable *wavetable_new(Wave wave, Arena *arena)
+static const Wavetable *build(const Harmonics *wave, size_t bands, Arena *arena)
 {
     Wavetable *table = arena_allocate(arena, 1, sizeof *table);
-    table->bands = wave == WAVE_SINE ? 1 : BANDS;
+    table->bands = bands;
     table->periods = arena_allocate(arena, table->bands, sizeof(Period));
     Fft *fft = fft_new(WAVE_SAMPLES);
     float peak = 0;
@@ -47,16 +48,30 @@ const Wavetable *wavetable_new(Wave wave, Arena *arena)
         size_t harmonics = (size_t)exp2((double)band / BANDS_PER_OCTAVE);
         memset(fft->bins, 0, fft->bin_count * sizeof(Bin));
         for (size_t harmonic = 1; harmonic <= harmonics; harmonic++) {
-            fft->bins[harmonic].im = (float)-amplitude(wave, harmonic);
+            fft->bins[harmonic] = (Bin){wave->real[harmonic], -wave->imag[harmonic]};
         }
         fft_inverse(fft);
-        peak = peak > 0 ? peak : block_peak(fft->samples, WAVE_SAMPLES);
+        peak = peak > 0 ? peak : fmaxf(block_peak(fft->samples, WAVE_SAMPLES), FLT_MIN);
         for (size_t i = 0; i < COUNT_OF(SILENCE); i++) {
             table->periods[band][i] = fft->samples[i % WAVE_SAMPLES] / peak;
         }
     }
     fft_free(fft);
     return table;
+}
+
+const Wavetable *wavetable_new(Wave wave, Arena *arena)
+{
+    Harmonics harmonics = {0};
+    for (size_t harmonic = 1; harmonic <= WAVE_HARMONICS; harmonic++) {
+        harmonics.imag[harmonic] = (float)amplitude(wave, harmonic);
+    }
+    return build(&harmonics, wave == WAVE_SINE ? 1 : BANDS, arena);
+}
+
+const Wavetable *wavetable_of(const Harmonics *harmonics, Arena *arena)
+{
+    return build(harmonics, BANDS, arena);
 }
 
 const float *wavetable_period(const Wavetable *table, double step)

@@ -8,7 +8,15 @@ typedef enum { WAVE_SINE, WAVE_SQUARE, WAVE_SAWTOOTH, WAVE_TRIANGLE, WAVE_COUNT 
 
 typedef struct Wavetable Wavetable;
 
+enum { WAVE_HARMONICS = 1024 };
+
+/* The amplitudes of the cosine and the sine at each harmonic. The first, for 0 Hz, is not used. */
+typedef struct {
+    float real[WAVE_HARMONICS + 1], imag[WAVE_HARMONICS + 1];
+} Harmonics;
+
 const Wavetable *wavetable_new(Wave wave, Arena *arena);
+const Wavetable *wavetable_of(const Harmonics *harmonics, Arena *arena);
 
 /* The fullest period whose harmonics all lie under half the rate. `step` is the frequency over the
  * rate. */

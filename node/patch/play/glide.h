@@ -5,7 +5,7 @@
 
 typedef struct {
     double value, target, step;
-    uint64_t length, left; /* samples in a whole glide, and in this one */
+    uint64_t left; /* samples */
 } Glide;
 
 SHOAL_REALTIME static inline void glide_jump(Glide *glide, double value)
@@ -14,13 +14,11 @@ SHOAL_REALTIME static inline void glide_jump(Glide *glide, double value)
     glide->left = 0;
 }
 
-SHOAL_REALTIME static inline void glide_to(Glide *glide, double target)
+SHOAL_REALTIME static inline void glide_to(Glide *glide, double target, uint64_t samples)
 {
-    if (target != glide->target) {
-        glide->target = target;
-        glide->left = glide->length > 0 ? glide->length : 1;
-        glide->step = (target - glide->value) / (double)glide->left;
-    }
+    glide->target = target;
+    glide->left = samples > 0 ? samples : 1;
+    glide->step = (target - glide->value) / (double)glide->left;
 }
 
 SHOAL_REALTIME static inline float glide_tick(Glide *glide)

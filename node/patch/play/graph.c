@@ -6,10 +6,14 @@
 #include "node/patch/nodes/node.h"
 #include "node/patch/play/glide.h"
 
+#define DEFAULT_GLIDE_S 0.02
+#define LONGEST_GLIDE_S 3600
+#define DECLICK_S 0.002
+
 /* A parameter of a Web Audio node that can move. */
 typedef struct {
     const Param *param;
-    const double *cell;
+    const Knob *knob;
     Glide glide;
     bool modulated;
     bool settled; /* all of `samples` hold its value */
@@ -25,12 +29,19 @@ typedef struct {
     float *mixed[AGENT_MAX_CHANNELS], *out[AGENT_MAX_CHANNELS];
     Lane *lanes;
     size_t lane_count;
+
+    /* Of a source with a gate. Where it stops or starts afresh, its last sample dies away. */
+    double gate;
+    bool playing;
+    float last[AGENT_MAX_CHANNELS], tail[AGENT_MAX_CHANNELS];
 } Step;
 
 struct Graph {
     const Patch *patch;
     const double *cells;
     Width width;
+    double rate_hz;
+    float tail_keep;
     Step *steps;
     size_t count;
     size_t longest_block;
@@ -69,7 +80,7 @@ static void add_buffers(Graph *graph, Step *step, Arena *arena)
     step->block.out = step->out;
 }
 
-static void add_lanes(Graph *graph, Step *step, double rate_hz, Arena *arena)
+static void add_lanes(Step *step, Arena *arena)
 {
     const Unit *unit = step->unit;
     const float **params = arena_allocate(arena, unit->params.count, sizeof *params);
@@ -81,8 +92,7 @@ static void add_lanes(Graph *graph, Step *step, double rate_hz, Arena *arena)
         }
         Lane *lane = &step->lanes[step->lane_count++];
         lane->param = &unit->params.items[i];
-        lane->cell = &graph->cells[unit->knobs[i].cell->index];
-        lane->glide.length = (uint64_t)llround(unit->knobs[i].glide_s * rate_hz);
+        lane->knob = &unit->knobs[i];
         for (size_t j = 0; j < unit->links.count; j++) {
             lane->modulated |= ((const Link *)unit->links.items[j])->into == lane->param;
         }
@@ -96,10 +106,11 @@ static bool create_states(Graph *graph, AgentFormat format, Arena *arena, Error 
     Random seeds = {~format.seed};
     bool seed_taken = false;
     size_t delay_bytes = 0;
+    List resampled = {0};
     for (size_t i = 0; i < graph->count; i++) {
         Step *step = &graph->steps[i];
         const Unit *unit = step->unit;
-        NodeSetup setup = {unit, arena, format, graph->cells, &delay_bytes};
+        NodeSetup setup = {unit, arena, format, graph->cells, &delay_bytes, &resampled};
         setup.format.inputs = step->block.width.inputs;
         setup.format.outputs = step->block.width.outputs;
         setup.format.seed = unit->agent && !seed_taken ? format.seed : random_bits(&seeds);
@@ -117,6 +128,8 @@ Graph *graph_new(const Patch *patch, const double *cells, AgentFormat format, Ar
 {
     Graph *graph = arena_allocate(arena, 1, sizeof *graph);
     *graph = (Graph){patch, cells, {format.inputs, format.outputs}, .count = patch->units.count};
+    graph->rate_hz = format.rate_hz;
+    graph->tail_keep = (float)exp(-1 / (DECLICK_S * format.rate_hz));
     graph->steps = arena_allocate(arena, graph->count, sizeof(Step));
     graph->longest_block = NODE_MAX_BLOCK;
     Width *widths = arena_allocate(arena, graph->count, sizeof *widths);
@@ -131,11 +144,19 @@ Graph *graph_new(const Patch *patch, const double *cells, AgentFormat format, Ar
         Step *step = &graph->steps[i];
         add_buffers(graph, step, arena);
         if (!step->unit->agent) {
-            add_lanes(graph, step, format.rate_hz, arena);
+            add_lanes(step, arena);
         }
     }
     graph_steer_nodes(graph);
     return create_states(graph, format, arena, error) ? graph : NULL;
+}
+
+static double glide_s(const Graph *graph, const Knob *knob)
+{
+    if (knob->glide && knob->cell->pace != PACE_ENVELOPE) {
+        return clamp(graph->cells[knob->glide->index], 0, LONGEST_GLIDE_S);
+    }
+    return knob->cell->pace == PACE_GLIDE ? DEFAULT_GLIDE_S : 1.0 / TICKS_PER_SECOND;
 }
 
 void graph_steer_nodes(Graph *graph)
@@ -143,11 +164,13 @@ void graph_steer_nodes(Graph *graph)
     for (size_t i = 0; i < graph->count; i++) {
         for (size_t j = 0; j < graph->steps[i].lane_count; j++) {
             Lane *lane = &graph->steps[i].lanes[j];
-            double target = clamp(*lane->cell, lane->param->min, lane->param->max);
+            double target =
+                clamp(graph->cells[lane->knob->cell->index], lane->param->min, lane->param->max);
             if (graph->position == 0) {
                 glide_jump(&lane->glide, target);
-            } else {
-                glide_to(&lane->glide, target);
+            } else if (target != lane->glide.target) {
+                glide_to(&lane->glide, target,
+                         (uint64_t)llround(glide_s(graph, lane->knob) * graph->rate_hz));
             }
         }
     }
@@ -237,6 +260,48 @@ static void fill_lane(Graph *graph, const Unit *unit, Lane *lane, size_t count)
     }
 }
 
+static void follow_gate(Step *step, double gate)
+{
+    const NodeType *type = step->unit->type;
+    /* It may have been started and stopped since the last block. */
+    bool starts = fabs(gate) != fabs(step->gate);
+    bool stops = gate < 0 && !step->unit->rings_on;
+    step->gate = gate;
+    if (!type->stop && (starts || stops)) {
+        memcpy(step->tail, step->last, sizeof step->tail);
+    }
+    if (starts && type->start) {
+        type->start(step->state);
+    }
+    if (stops && type->stop) {
+        type->stop(step->state);
+    }
+    step->playing = (step->playing || starts) && (!stops || type->stop);
+}
+
+static void run_gated(const Graph *graph, Step *step, size_t count)
+{
+    double gate = graph->cells[step->unit->gate->index];
+    if (gate != step->gate) {
+        follow_gate(step, gate);
+    }
+    if (step->playing) {
+        step->unit->type->process(step->state, &step->block);
+    }
+    for (size_t channel = 0; channel < step->block.width.outputs; channel++) {
+        float *out = step->out[channel];
+        float *tail = &step->tail[channel];
+        if (!step->playing) {
+            memset(out, 0, count * sizeof *out);
+        }
+        for (size_t i = 0; *tail != 0 && i < count; i++) {
+            *tail = fabsf(*tail) > 1e-7F ? *tail * graph->tail_keep : 0;
+            out[i] += *tail;
+        }
+        step->last[channel] = out[count - 1];
+    }
+}
+
 static void run_step(Graph *graph, Step *step, size_t count)
 {
     const Unit *unit = step->unit;
@@ -248,7 +313,9 @@ static void run_step(Graph *graph, Step *step, size_t count)
     if (step->mixes && !unit->in_loop) {
         mix_input(graph, unit, step->mixed, step->block.width.inputs, count);
     }
-    if (unit->type->process) {
+    if (unit->gate) {
+        run_gated(graph, step, count);
+    } else if (unit->type->process) {
         unit->type->process(step->state, &step->block);
     }
 }

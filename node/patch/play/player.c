@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "node/patch/play/graph.h"
+#include "node/patch/play/midi_input.h"
 #include "node/patch/play/senses.h"
 #include "node/patch/play/worksheet.h"
 
@@ -19,12 +20,18 @@ typedef struct {
     double *applied; /* the parameters as the sheet has them */
     Worksheet *sheet;
     Senses *senses;
+    MidiInput *midi;
     Graph *graph;
     List built_ins, readings; /* of Cell */
     bool ticking;             /* something follows time or sound */
     bool whole_blocks;        /* neither a tick nor a loop cuts a block short */
     uint64_t position, ticks, next_tick;
 } Player;
+
+static Moment moment_of(const Player *player)
+{
+    return player->position == 0 ? MOMENT_START : MOMENT_BETWEEN;
+}
 
 static void apply_params(Player *player)
 {
@@ -36,6 +43,10 @@ static void apply_params(Player *player)
             continue;
         }
         player->applied[i] = value;
+        if (&patch->type.params.items[i] == patch->keyboard) {
+            midi_input_hold_key(player->midi, (int)lround(value), moment_of(player));
+            continue;
+        }
         for (size_t j = 0; j < handle->cells.count; j++) {
             if (isnan(value) && handle->auto_releases) {
                 worksheet_release(player->sheet, handle->cells.items[j]);
@@ -104,7 +115,15 @@ static void retune(void *state)
 {
     Player *player = state;
     apply_params(player);
-    worksheet_update(player->sheet, player->position == 0 ? MOMENT_START : MOMENT_BETWEEN);
+    worksheet_update(player->sheet, moment_of(player));
+    graph_steer_nodes(player->graph);
+    graph_steer_agents(player->graph);
+}
+
+static void take_midi(void *state, const uint8_t message[3])
+{
+    Player *player = state;
+    midi_input_take(player->midi, message, moment_of(player));
     graph_steer_nodes(player->graph);
     graph_steer_agents(player->graph);
 }
@@ -195,6 +214,7 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     Arena *arena = &player->arena;
     player->sheet = worksheet_new(patch, format.seed, arena);
     player->senses = senses_new(patch, format, arena);
+    player->midi = midi_input_new(patch, player->sheet, arena);
     player->applied = arena_allocate(arena, type->params.count, sizeof(double));
     for (size_t i = 0; i < type->params.count; i++) {
         player->applied[i] = type->params.items[i].initial;
@@ -202,8 +222,8 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     list_fed_cells(player);
     schedule_tick(player);
 
-    apply_params(player);
     feed_built_ins(player);
+    apply_params(player);
     worksheet_update(player->sheet, MOMENT_START);
     player->graph = graph_new(patch, worksheet_values(player->sheet), format, arena, error);
     if (!player->graph) {
@@ -224,6 +244,7 @@ const AgentType PLAYER = {
     .destroy = destroy,
     .retune = retune,
     .reset = reset,
+    .take_midi = take_midi,
     .process = process,
     .read = read_gauges,
 };

@@ -3,6 +3,7 @@
 #include "node/dsp/complexity.h"
 #include "node/dsp/lag.h"
 #include "node/dsp/room_estimator.h"
+#include "node/patch/play/other_sound.h"
 #include "node/patch/play/timbre.h"
 
 #define QUIETEST_DB (-120.0)
@@ -11,6 +12,7 @@
 #define NOON 12
 
 enum { TIMBRE_TICKS = TICKS_PER_SECOND / 20, NOISE_SECONDS = 30 };
+enum { OTHER_TICKS = TICKS_PER_SECOND / OTHER_SOUND_FRAMES_PER_SECOND };
 
 const Reading BUILT_INS[BUILT_IN_COUNT] = {
     [BUILT_IN_TIME] = {"time", "s", 1, "Time since the patch started"},
@@ -24,6 +26,9 @@ const Reading BUILT_INS[BUILT_IN_COUNT] = {
     [BUILT_IN_COMPLEXITY] = {"complexity", NULL, 1,
                              "CoFlo's measure: about 0.2 for a howl and 0.5 for noise"},
     [BUILT_IN_NOISE] = {"noise", "dB", 1, "The background: the lowest level in 30 s"},
+    [BUILT_IN_OTHER_LEVEL] = {"otherLevel", "dB", 1, "The level of what is not feedback"},
+    [BUILT_IN_ONSET] = {"onset", NULL, 1,
+                        "1 for 0.1 s from each sudden sound that is not feedback"},
     [BUILT_IN_REVERB] =
         {"reverb", NULL, 1,
          "0 for a living room to 1 for a church, learnt from the patch's own sound"},
@@ -43,6 +48,7 @@ struct Senses {
     Timbre timbre;
     ComplexityMeter *complexity;
     RoomEstimator *room;
+    OtherSound *other;
 };
 
 static void release_complexity(void *meter)
@@ -79,6 +85,9 @@ Senses *senses_new(const Patch *patch, AgentFormat format, Arena *arena)
     }
     if (uses[BUILT_IN_COMPLEXITY]) {
         senses->complexity = arena_own(arena, complexity_new(format.rate_hz), release_complexity);
+    }
+    if (uses[BUILT_IN_OTHER_LEVEL] || uses[BUILT_IN_ONSET]) {
+        senses->other = other_sound_new(format.rate_hz, arena);
     }
     if (uses[BUILT_IN_REVERB]) {
         senses->room = arena_own(arena, room_estimator_new(format.rate_hz), release_room);
@@ -117,6 +126,9 @@ void senses_hear(Senses *senses, const float *const *microphones, const float *c
     if (senses->complexity) {
         complexity_process(senses->complexity, heard, count);
     }
+    if (senses->other) {
+        other_sound_hear(senses->other, heard, count);
+    }
     if (senses->room) {
         float played[AGENT_MAX_BLOCK];
         mix_down(speakers, senses->format.outputs, senses->format.ceiling, played, count);
@@ -136,7 +148,10 @@ void senses_tick(Senses *senses)
         double *quietest = &senses->quietest[tick / TICKS_PER_SECOND % NOISE_SECONDS];
         *quietest = fmin(tick % TICKS_PER_SECOND ? *quietest : INFINITY, mean_power(senses));
     }
-    /* On different ticks, so that one callback does not get both. */
+    /* On different ticks, so that one callback does not get them all. */
+    if (tick % OTHER_TICKS == OTHER_TICKS - 1 && senses->other) {
+        other_sound_measure(senses->other);
+    }
     if (tick % TIMBRE_TICKS == 0 &&
         (senses->uses[BUILT_IN_CENTROID] || senses->uses[BUILT_IN_FLATNESS])) {
         timbre_measure_spectrum(senses->timbre_meter, &senses->timbre);
@@ -184,6 +199,10 @@ double senses_value(const Senses *senses, BuiltIn which)
         return complexity_value(senses->complexity);
     case BUILT_IN_NOISE:
         return fmax(power_to_db(noise_power(senses)), QUIETEST_DB);
+    case BUILT_IN_OTHER_LEVEL:
+        return fmax(power_to_db(other_sound_power(senses->other)), QUIETEST_DB);
+    case BUILT_IN_ONSET:
+        return other_sound_has_onset(senses->other);
     default:
         return (room_estimator_result(senses->room).reverberation - REVERBERATION_DRY) /
                (REVERBERATION_LIVE - REVERBERATION_DRY);

@@ -1,29 +1,21 @@
-#include "node/patch/play/worksheet.h"
+#include "node/patch/play/cell_state.h"
 
-/* A derivative is the slope over the last 50 ms, since sensors and scores move in steps. */
-enum { SLOPE_TICKS = TICKS_PER_SECOND / 20 };
-
+/* What a mapping with mapin="auto" has been given. */
 typedef struct {
-    double values[SLOPE_TICKS + 1]; /* a ring */
-    uint64_t count;
-} History;
+    double low, high;
+    bool begun;
+} Range;
 
-typedef struct {
-    double fed, held;
-    bool is_held;
-    bool touched; /* since the last update */
-    bool changed; /* in this one */
-    bool faulty;
-    History *history;
-} CellState;
-
-struct Worksheet {
-    const Patch *patch;
-    double *values;
-    CellState *states;
-    Random random;
-    uint64_t faults;
-};
+/* NULL for a kind that has none. */
+static const CellRule *rule_of(const Cell *cell)
+{
+    static const CellRule *const RULES[] = {
+        [CELL_GATE] = &GATE_RULE,           [CELL_DERIVATIVE] = &DERIVATIVE_RULE,
+        [CELL_STATISTIC] = &STATISTIC_RULE, [CELL_ENVELOPE] = &ENVELOPE_RULE,
+        [CELL_SYNTH] = &SYNTH_RULE,
+    };
+    return RULES[cell->kind];
+}
 
 Worksheet *worksheet_new(const Patch *patch, uint64_t seed, Arena *arena)
 {
@@ -35,8 +27,9 @@ Worksheet *worksheet_new(const Patch *patch, uint64_t seed, Arena *arena)
         const Cell *cell = patch->cells.items[i];
         sheet->values[i] = cell->start;
         sheet->states[i] = (CellState){.fed = cell->start, .touched = true};
-        if (cell->kind == CELL_DERIVATIVE) {
-            sheet->states[i].history = arena_allocate(arena, 1, sizeof(History));
+        if (rule_of(cell) || cell->mapping.adapts) {
+            size_t size = rule_of(cell) ? rule_of(cell)->memory_size : sizeof(Range);
+            sheet->states[i].memory = arena_allocate(arena, 1, size);
         }
     }
     return sheet;
@@ -57,60 +50,121 @@ void worksheet_release(Worksheet *sheet, const Cell *cell)
 
 void worksheet_feed(Worksheet *sheet, const Cell *cell, double value)
 {
-    if (isfinite(value)) {
+    if (cell->kind == CELL_MIDI) {
+        worksheet_hold(sheet, cell, value); /* the latest wins, from MIDI or elsewhere */
+    } else if (isfinite(value)) {
         sheet->states[cell->index].fed = value;
         sheet->states[cell->index].touched = true;
     }
 }
 
-static double slope(Worksheet *sheet, const Cell *cell, Moment moment)
+void worksheet_note(Worksheet *sheet, const Cell *cell, Note note)
 {
-    History *history = sheet->states[cell->index].history;
-    size_t of = ((const Cell *)cell->needs.items[0])->index;
-    const History *inner = sheet->states[of].history;
-    /* A second derivative waits until the first is one over a whole window. */
-    if (moment == MOMENT_START || (inner && inner->count <= SLOPE_TICKS + 1)) {
-        history->count = 0;
-    }
-    uint64_t now = history->count++;
-    uint64_t ticks = now < SLOPE_TICKS ? now : SLOPE_TICKS;
-    history->values[now % COUNT_OF(history->values)] = sheet->values[of];
-    double rise = sheet->values[of] - history->values[(now - ticks) % COUNT_OF(history->values)];
-    return ticks > 0 ? rise * TICKS_PER_SECOND / (double)ticks : 0;
+    sheet->states[cell->index].note = note;
+    worksheet_hold(sheet, cell, sheet->values[cell->index] + 1);
 }
 
-static double calculate(Worksheet *sheet, const Cell *cell, const CellState *state)
+/* The library's laws: neighbours cross at three quarters of full level. */
+static double fader_gain(const Fader *fader, const double *values)
 {
+    double control = values[fader->control->index];
+    double place = (double)fader->place;
+    double count = (double)fader->count;
+    if (fader->kind == FADER_SELECT) {
+        return floor(control + 0.5) == place;
+    }
+    double distance = fabs((clamp(control, -1, 1) + 1) / 2 * (count - 1) - place);
+    if (fader->kind == FADER_MIX) {
+        double at = clamp(control, 0, 1) * count;
+        double overlap = clamp(values[fader->overlap->index], 1e-6, 1);
+        bool is_even = isnan(fader->peak[0]);
+        double low = is_even ? place + overlap / 2 : fader->peak[0] * count;
+        double high = is_even ? place + 1 - overlap / 2 : fader->peak[1] * count;
+        bool is_open = is_even || low == high; /* the first and last stay full to their ends */
+        low = is_open && place == 0 ? 0 : low;
+        high = is_open && place + 1 == count ? count : high;
+        distance = fmax(low - at, at - high) / overlap;
+    }
+    distance = clamp(distance, 0, 1);
+    return 1 - distance * distance;
+}
+
+static double adapt(Range *range, double value)
+{
+    if (isfinite(value)) {
+        *range = (Range){range->begun ? fmin(range->low, value) : value,
+                         range->begun ? fmax(range->high, value) : value, true};
+    }
+    return range->high > range->low ? (value - range->low) / (range->high - range->low) : 0 * value;
+}
+
+static bool follows_only_unset(const Worksheet *sheet, const Cell *cell)
+{
+    for (size_t i = 0; i < cell->needs.count; i++) {
+        if (!sheet->states[((const Cell *)cell->needs.items[i])->index].unset) {
+            return false;
+        }
+    }
+    return cell->needs.count > 0;
+}
+
+static double calculate(Worksheet *sheet, const Cell *cell, CellState *state)
+{
+    bool unset = !state->is_held && (cell->formula ? follows_only_unset(sheet, cell) : !cell->text);
+    bool waiting = unset && cell->waits;
+    state->unset = unset && !waiting && !cell->fader;
     if (state->is_held && (cell->formula || cell->kind == CELL_PARAMETER)) {
         return state->held;
     }
-    Inputs inputs = {.variables = sheet->values, .random = &sheet->random};
-    double value = cell->formula    ? expression_value(cell->formula, inputs)
-                   : state->is_held ? state->held
-                                    : cell->number;
-    return cell_finish(cell, mapping_apply(&cell->mapping, value, inputs));
+    if (cell->fader) {
+        return fader_gain(cell->fader, sheet->values);
+    }
+    if (waiting && cell->kind == CELL_PARAMETER) {
+        return cell->start;
+    }
+    if (cell->gate && !has_started(sheet, cell->gate)) {
+        bool is_fresh = sheet->values[cell->gate->index] == 0;
+        if (!is_fresh && !(cell->reset && has_started(sheet, cell->reset))) {
+            return sheet->values[cell->index];
+        }
+        waiting = true;
+    } else if (cell->gate && sheet->states[cell->gate->index].was == 0) {
+        /* Its first value may be worked out from its default, which it may not have had yet. */
+        sheet->values[cell->index] =
+            mapping_apply(&cell->mapping, cell->number, sheet_inputs(sheet));
+    }
+    double value = cell->formula && !waiting ? expression_value(cell->formula, sheet_inputs(sheet))
+                   : state->is_held          ? state->held
+                                             : cell->number;
+    if (cell->mapping.adapts && !unset) {
+        value = adapt(state->memory, value);
+    }
+    return cell_finish(cell, mapping_apply(&cell->mapping, value, sheet_inputs(sheet)));
 }
 
-static bool is_stale(const Worksheet *sheet, const Cell *cell, Moment moment)
+static bool is_stale(const Worksheet *sheet, const Cell *cell)
 {
     if (cell->kind == CELL_DERIVATIVE) {
-        return moment != MOMENT_BETWEEN;
+        return sheet->moment != MOMENT_BETWEEN;
     }
-    bool stale = sheet->states[cell->index].touched;
+    bool stale = sheet->states[cell->index].touched ||
+                 (cell->kind > CELL_DERIVATIVE && sheet->moment == MOMENT_TICK);
     for (size_t i = 0; !stale && i < cell->needs.count; i++) {
         stale = sheet->states[((const Cell *)cell->needs.items[i])->index].changed;
     }
     return stale;
 }
 
-static double new_value(Worksheet *sheet, const Cell *cell, Moment moment)
+static double new_value(Worksheet *sheet, const Cell *cell)
 {
     CellState *state = &sheet->states[cell->index];
-    if (cell->kind != CELL_VARIABLE && cell->kind != CELL_PARAMETER &&
-        cell->kind != CELL_DERIVATIVE) {
+    const CellRule *rule = rule_of(cell);
+    if (!rule && cell->kind != CELL_VARIABLE && cell->kind != CELL_PARAMETER) {
+        state->unset = !state->is_held && (cell->kind == CELL_INPUT || cell->kind == CELL_MIDI);
         return state->is_held ? state->held : state->fed;
     }
-    double value = state->history ? slope(sheet, cell, moment) : calculate(sheet, cell, state);
+    double value =
+        rule ? rule->next_value(sheet, cell, state->memory) : calculate(sheet, cell, state);
     sheet->faults += !isfinite(value) && !state->faulty;
     state->faulty = !isfinite(value);
     return state->faulty ? sheet->values[cell->index] : value;
@@ -119,15 +173,17 @@ static double new_value(Worksheet *sheet, const Cell *cell, Moment moment)
 void worksheet_update(Worksheet *sheet, Moment moment)
 {
     const List *order = &sheet->patch->order;
+    sheet->moment = moment;
     for (size_t i = 0; i < order->count; i++) {
         const Cell *cell = order->items[i];
         CellState *state = &sheet->states[cell->index];
         state->changed = false;
-        if (is_stale(sheet, cell, moment)) {
-            double value = new_value(sheet, cell, moment);
-            state->changed = value != sheet->values[cell->index];
+        state->was = sheet->values[cell->index];
+        if (is_stale(sheet, cell)) {
+            bool was_unset = state->unset;
+            sheet->values[cell->index] = new_value(sheet, cell);
+            state->changed = sheet->values[cell->index] != state->was || state->unset != was_unset;
             state->touched = false;
-            sheet->values[cell->index] = value;
         }
     }
 }

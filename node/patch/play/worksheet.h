@@ -14,8 +14,15 @@ Worksheet *worksheet_new(const Patch *patch, uint64_t seed, Arena *arena);
 SHOAL_REALTIME void worksheet_hold(Worksheet *sheet, const Cell *cell, double value);
 SHOAL_REALTIME void worksheet_release(Worksheet *sheet, const Cell *cell);
 
-/* Gives a built-in variable or a reading its latest value. */
+/* Gives a built-in variable, a reading or a controller its latest value. */
 SHOAL_REALTIME void worksheet_feed(Worksheet *sheet, const Cell *cell, double value);
+
+typedef struct {
+    double key, velocity;
+} Note;
+
+/* Adds a note to a cell that counts them. An update must follow before the next. */
+SHOAL_REALTIME void worksheet_note(Worksheet *sheet, const Cell *cell, Note note);
 
 typedef enum {
     MOMENT_START,   /* no time has passed yet */

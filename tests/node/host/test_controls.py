@@ -115,6 +115,24 @@ def test_a_midi_pedal_sets_an_input(jack):
     node.wait_for_tone(440, -43)
 
 
+def test_osc_fires_events_and_midi_plays_a_synth(jack):
+    port = free_port()
+    flags = write_tone(jack.folder)
+    (jack.folder / "tone.xml").write_text(
+        '<OscillatorNode gain="$volume" start="on" stop="off"/><Synth gain="0.01"><Voice>'
+        '<OscillatorNode><frequency follow="MIDI"/></OscillatorNode></Voice></Synth>')
+    node = Node(jack, *flags, "--osc-port", port)
+    for _ in range(2):
+        node.wait_for(lambda meter: meter.output_db < SILENT_DB)
+        send(port, osc("/shoal/trig", "on"))
+        node.wait_for_tone(440, -23)
+        send(port, osc("/shoal/trig", "off"))
+    send(port, osc("/shoal/trig", "volume"))
+    node.process.wait_for_log("use /shoal/set")
+    jack.spawn(MIDI_SENDER, "north:midi_in", 0x90, 81, 100)
+    node.wait_for(lambda meter: -50 < meter.output_db < -40)
+
+
 def write_score(folder, rows, keys):
     (folder / "walk.csv").write_text("time,volume\n" + rows)
     return write_tone(folder, f"{keys}\n[score]\nfile = walk.csv")

@@ -38,7 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     add_attributes(&element, arena_text(&arena, (const char *)bytes, size), &arena);
 
     size_t terms_left = 1000;
-    Scope scope = {&arena, &terms_left, false, resolve, NULL};
+    Scope scope = {&arena, &terms_left, .resolve = resolve};
     Random random = {0};
     Inputs inputs = {.variables = VARIABLES, .random = &random};
     Error error = {""};

@@ -32,6 +32,22 @@ static inline Patch *load(const char *xml)
     return patch;
 }
 
+static inline void assert_refused(const char *xml, const char *expected)
+{
+    Error error = {""};
+    assert_null(patch_load(scratch_text("bad.xml", xml), &error));
+    assert_contains(error.message, expected);
+}
+
+static inline void assert_warned(const char *xml, const char *expected)
+{
+    Patch *patch = load(xml);
+    assert_non_null(patch_warning(patch, 0));
+    assert_contains(patch_warning(patch, 0), expected);
+    assert_null(patch_warning(patch, 1));
+    patch_free(patch);
+}
+
 static inline Playing start_as(const char *xml, AgentFormat format)
 {
     Error error;
@@ -74,6 +90,27 @@ static inline void set(Playing playing, const char *name, double value)
     const Param *param = params_find(playing.type->params, name);
     assert_non_null(param);
     agent_set(playing.agent, param, value);
+}
+
+/* Plays silence into a mono patch, and returns the last sample. */
+static inline float wait_s(Playing playing, double seconds)
+{
+    return play_steady(playing, 0, (size_t)lround(seconds * RATE));
+}
+
+/* A mono 16-bit WAV file. */
+static inline void scratch_wav(const char *name, uint32_t rate, const int16_t *samples,
+                               size_t count)
+{
+    enum { RIFF = 0x46464952, WAVE = 0x45564157, FMT = 0x20746d66, DATA = 0x61746164 };
+    uint32_t size = (uint32_t)(count * sizeof *samples);
+    uint32_t header[] = {RIFF, 36 + size, WAVE,     FMT,  16,  0x10001,
+                         rate, 2 * rate,  0x100002, DATA, size};
+    char *file = allocate(sizeof header + size, 1);
+    memcpy(file, header, sizeof header);
+    memcpy(file + sizeof header, samples, size);
+    scratch_file(name, file, sizeof header + size);
+    free(file);
 }
 
 /* Plays no time, but lets what was set take effect. */

@@ -1,22 +1,6 @@
 /* Files as people write them, and files that are wrong. */
 #include "tests/node/patch/playing.h"
 
-static void assert_refused(const char *xml, const char *expected)
-{
-    Error error = {""};
-    assert_null(patch_load(scratch_text("bad.xml", xml), &error));
-    assert_contains(error.message, expected);
-}
-
-static void assert_warned(const char *xml, const char *expected)
-{
-    Patch *patch = load(xml);
-    assert_non_null(patch_warning(patch, 0));
-    assert_contains(patch_warning(patch, 0), expected);
-    assert_null(patch_warning(patch, 1));
-    patch_free(patch);
-}
-
 TEST(malformed_xml_is_refused_with_its_line)
 {
     assert_refused("", "bad.xml:1: malformed XML");
@@ -63,7 +47,7 @@ TEST(cycles_are_refused_with_their_members)
 
 TEST(what_is_missing_or_unknown_is_named)
 {
-    assert_refused("<Audio>\n<Synth/></Audio>", "bad.xml:2: <Synth> is not supported");
+    assert_refused("<Audio>\n<Organ/></Audio>", "bad.xml:2: <Organ> is not supported");
     assert_refused("<Squidbak/>", "did you mean <Squidback>?");
     assert_refused("<GainNode><Noise/></GainNode>", "<Noise> is not supported in <GainNode>");
     assert_refused("\n<include href='gone.xml'/>", "bad.xml:2: href=\"gone.xml\": cannot read");

@@ -107,6 +107,21 @@ def test_check_lists_inputs_and_warnings_and_a_bad_patch_exits_2(tmp_path):
         assert f'{bad}:2: gain="1 +": column 4' in said
 
 
+def test_a_scores_rows_fire_events_and_play_keys(tmp_path):
+    score = saved(tmp_path, "time,bell,MIDI:keyNum\n0,,\n0.25,1,60\n0.45,1,64\n0.65,0,\n"
+                            "0.85,1,0\n1,,\n", "score.csv")
+    heard = without_room(tmp_path, '<var name="n" value="$n + 1" trig="bell"/>'
+                                   '<var name="key" value="keyNum" trig="MIDI:NoteOn:2"/>',
+                         "--score", score).readings()
+    assert list(heard["n"][:9]) == [0, 0, 1, 1, 2, 2, 2, 2, 3]
+    assert list(heard["key"][:6]) == [0, 0, 60, 60, 64, 64]
+
+
+def test_the_examples_give_no_warning():
+    for example in EXAMPLES.glob("*.xml"):
+        assert "warning" not in run("shoal-node", "--patch", example, "--check").stdout, example
+
+
 def validate(*paths):
     return subprocess.run(["xmllint", "--nonet", "--noout", "--schema", SCHEMA, *paths],
                           capture_output=True, text=True)
@@ -121,7 +136,7 @@ def test_the_schema_accepts_the_examples_and_refuses_mistakes(tmp_path):
     result = validate(*EXAMPLES.glob("*.xml"))
     assert result.returncode == 0, result.stderr
     for mistake in ('<CoFlo alpha="11"/>', '<CoFlo alhpa="1"/>', '<OscillatorNode type="saw"/>',
-                    "<Synth/>", "<GainNode><frequency/></GainNode>"):
+                    "<Organ/>", "<GainNode><frequency/></GainNode>"):
         assert "fails to validate" in validate(saved(tmp_path, f"<Audio>{mistake}</Audio>")).stderr
 
 
@@ -136,11 +151,11 @@ def test_the_manuals_patches_are_valid_and_give_no_warning(tmp_path):
 
 
 def test_the_reference_names_every_element_and_every_web_audio_attribute():
-    page = (ROOT / "docs/patches.md").read_text(encoding="utf-8")
+    page = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/patches*.md"))
     schema = Tree.parse(SCHEMA).getroot()
     names = [element.get("name") for element in schema.findall("{*}element")]
     for kind in schema.findall("{*}complexType"):
-        if kind.get("name").endswith("Node"):
+        if re.search("Node$|Audio$|Mixer|Synth|select", kind.get("name")):
             names += [attribute.get("name") for attribute in kind.findall("{*}attribute")]
     assert len(names) > 50
     assert [name for name in names if f"`{name}`" not in page] == []

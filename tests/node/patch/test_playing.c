@@ -198,15 +198,12 @@ TEST(an_agents_parameter_is_the_same_from_an_attribute_a_variable_and_outside)
 
 static const char *with_every_element(void)
 {
-    /* A WAV file of 16-bit noise at 44.1 kHz. */
-    static const char HEADER[] = "RIFF\x24\x20\0\0WAVEfmt \x10\0\0\0\1\0\1\0\x44\xac\0\0"
-                                 "\x88\x58\1\0\2\0\x10\0data\0\x20\0\0";
-    uint8_t file[sizeof HEADER - 1 + 0x2000];
+    int16_t samples[4096];
     Random random = {3};
-    for (size_t i = 0; i < sizeof file; i++) {
-        file[i] = i < sizeof HEADER - 1 ? (uint8_t)HEADER[i] : (uint8_t)random_bits(&random);
+    for (size_t i = 0; i < COUNT_OF(samples); i++) {
+        samples[i] = (int16_t)random_bits(&random);
     }
-    scratch_file("noise.wav", file, sizeof file);
+    scratch_wav("noise.wav", 44100, samples, COUNT_OF(samples));
     return "<Audio><var name='wave' value='Math.sin($time * 9) + Math.random()'/>"
            "<var name='all' value='$peak + $pitch + $flatness + $complexity + $noise + $reverb'/>"
            "<Chain>" HEARD
@@ -218,7 +215,15 @@ static const char *with_every_element(void)
            "<DelayNode id='d' delayTime='0.01 + $co.etc / 100'/><Send output='#d' gain='0.5'/>"
            "<WaveShaperNode curve='Math.tanh(x)' oversample='2x'/><ConvolverNode src='noise.wav'/>"
            "<StereoPannerNode pan='$wave'/><DynamicsCompressorNode threshold='$level'/>"
-           "</Chain></Audio>";
+           "</Chain><var name='beat' value='$time % 0.1 > 0.05'/>"
+           "<var name='held' value='$otherLevel.mean(0.2) + $onset.count' trig='$beat'/>"
+           "<Synth voices='2' trig='$beat' note='$held + 100' gain='0.05'><Voice>"
+           "<Envelope name='e' ADSR='0.01, 0.01, 50, 0.02'/>"
+           "<OscillatorNode type='custom' imag='0 1 1' frequency='$keyNum * 9' gain='€e'/>"
+           "</Voice></Synth><Mixer mix='$wave' gain='0.05'>"
+           "<AmbientAudio src='noise.wav' fadeTime='0.01' randomDuration='1' trig='$beat'/>"
+           "<ObjectBasedAudio src='noise.wav' positionX='$wave' convolution='noise.wav' "
+           "start='$beat'/></Mixer></Audio>";
 }
 
 TEST(no_element_allocates_or_depends_on_the_block_size)

@@ -43,15 +43,15 @@ def browser():
 
 @pytest.fixture
 def both(browser, tmp_path):
-    """Gives a function that renders one node in Shoal and in Chromium."""
-    def in_shoal(element, options, sound, file, outputs):
+    """Gives a function that renders one node in Shoal, or the given XML, and in Chromium."""
+    def in_shoal(element, options, sound, file, outputs, xml):
         attributes = {name: json.dumps(value).strip('"') for name, value in options.items()}
         if file is not None:
             attributes["src"] = write_wav(tmp_path / "file.wav", file).name
         written = " ".join(f'{name}="{value}"' for name, value in attributes.items())
         microphone = "" if element in SOURCES else "<MediaStreamAudioSourceNode/>"
         patch = tmp_path / "patch.xml"
-        patch.write_text(f"<Chain>{microphone}<{element} {written}/></Chain>")
+        patch.write_text(f"<Chain>{microphone}{xml or f'<{element} {written}/>'}</Chain>")
         command = [BUILD / "tests/bin/patch-render", patch, str(sound.shape[1]), str(outputs)]
         played = subprocess.run(command, input=sound.tobytes(), stdout=subprocess.PIPE, check=True)
         return np.frombuffer(played.stdout, np.float32).reshape(-1, outputs)
@@ -63,8 +63,9 @@ def both(browser, tmp_path):
         channels = browser.execute_script(SCRIPT + "return render(arguments[0]);", job)
         return np.array([np.frombuffer(base64.b64decode(text), np.float32) for text in channels]).T
 
-    def render(element, options, sound, file=None, outputs=1):
-        return [way(element, options, sound, file, outputs) for way in (in_shoal, in_chromium)]
+    def render(element, options, sound, file=None, outputs=1, xml=None):
+        job = element, options, sound, file, outputs
+        return in_shoal(*job, xml), in_chromium(*job)
     return render
 
 
@@ -124,9 +125,41 @@ def test_convolver_matches(both, inputs, channels, normalize):
 
 @pytest.mark.parametrize("options", [
     {}, dict(loop=True, playbackRate=0.75), dict(loop=True, loopStart=0.02, loopEnd=0.05),
-    dict(loop=True, detune=1200)])
+    dict(loop=True, detune=1200), dict(loop=True, loopStart=0.01001, loopEnd=0.03303)])
 def test_buffer_source_matches(both, options):
     assert_same(*both("AudioBufferSourceNode", options, noise(), noise(2, 0.1, seed=3), 2))
+
+
+@pytest.mark.parametrize("inputs", [1, 2])
+def test_spatial_panner_matches(both, inputs):
+    for options in (
+            {}, dict(positionX=4), dict(positionX=-1, positionY=2, positionZ=-3),
+            dict(positionX=1, positionZ=5, distanceModel="linear", maxDistance=9),
+            dict(positionX=-3, positionZ=1, distanceModel="exponential", rolloffFactor=2),
+            dict(positionZ=-2, orientationZ=1, coneInnerAngle=40, coneOuterAngle=200,
+                 coneOuterGain=0.2, refDistance=1.5)):
+        assert_same(*both("PannerNode", options, noise(inputs), outputs=2))
+
+
+def test_a_custom_wave_matches(both):
+    wave = dict(type="custom", frequency=375, real=[0, 0.3, 0, -0.5], imag=[0, 1, 0.4, 0.2])
+    assert_same(*both("OscillatorNode", wave, noise()))
+
+
+def test_an_envelope_matches_the_automation_that_the_library_schedules(both):
+    xml = ('<Envelope name="e" ADSR="0.03, 0.05, 40, 0.15" trig="$time &lt; 0.15"/>'
+           '<GainNode gain="€e"/>')
+    targets = [[1, 0, 0.03], [0.4, 0.03, 0.05], [0, 0.15, 0.05]]
+    ours, theirs = both("GainNode", dict(gain=0, targets=targets), noise(), xml=xml)
+    assert_same(ours[96:], theirs[96:])
+
+
+def test_each_round_of_a_cycle_is_128_samples_shorter_than_in_chromium(both):
+    xml = '<DelayNode id="d" delayTime="0.01"/><Send output="#d" gain="0.5"/>'
+    click = signal.unit_impulse((1800, 1), dtype=np.float32)
+    ours, theirs = both("DelayNode", dict(delayTime=0.01, echo=0.5), click, xml=xml)
+    assert list(np.flatnonzero(ours > 0.1)) == [480, 960, 1440]
+    assert list(np.flatnonzero(theirs > 0.1)) == [480, 1088, 1696]
 
 
 def spectrum_db(samples):

@@ -32,7 +32,14 @@ async function render(job) {
     const context = new OfflineAudioContext(job.outputs, job.length, job.rate);
     const buffer = job.file.length ? toBuffer(job.file, job.rate) : undefined;
     const Kind = /** @type {any} */ (window)[job.element];
-    const node = new Kind(context, { ...job.options, buffer });
+    const periodicWave = job.options.imag && new PeriodicWave(context, job.options);
+    const node = new Kind(context, { ...job.options, buffer, periodicWave });
+    for (const [value, time, timeConstant] of job.options.targets ?? []) {
+        node.gain.setTargetAtTime(value, time, timeConstant);
+    }
+    if (job.options.echo) {
+        node.connect(new GainNode(context, { gain: job.options.echo })).connect(node);
+    }
     if (node.numberOfInputs > 0) {
         const source = new AudioBufferSourceNode(context, { buffer: toBuffer(job.input, job.rate) });
         source.connect(node);

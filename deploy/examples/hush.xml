@@ -1,0 +1,19 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Squidback that makes way for a guide. It hushes while someone speaks, waits through the pauses,
+     and comes back slowly after the last word. -->
+<Audio xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xsi:noNamespaceSchemaLocation="patch.xsd">
+  <!-- A syllable makes the level of other sound jump. One jump may be a door; speech has more. -->
+  <var name="syllable" value="$otherLevel.derivative > 20"/>
+  <var name="speaking" value="$syllable.count(2) >= 2"/>
+
+  <Envelope name="hush" trig="$speaking.max(3)" ADSR="0.2, 0.2, 100, 6"/>
+
+  <Chain>
+    <MediaStreamAudioSourceNode/>
+    <Squidback/>
+    <GainNode>
+      <gain value="€hush" mapin="0, 1" mapout="0, -40" convert="dB->gain"/>
+    </GainNode>
+  </Chain>
+</Audio>
