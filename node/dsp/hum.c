@@ -30,7 +30,8 @@ typedef struct {
 typedef struct {
     Phasor step, carrier;
     Phasor sum, previous; /* of this frame, and the last */
-    Phasor turn;          /* the mean change of phase between frames; of length 1 if it is steady */
+    Phasor skew; /* under the window's slope; against `sum` it says how many bins off a tone is */
+    Phasor turn; /* the mean change of phase between frames; of length 1 if it is steady */
 } Line;
 
 struct HumFilter {
@@ -40,7 +41,7 @@ struct HumFilter {
     size_t stride, strided; /* samples in one at the low rate */
     float stride_sum;
     size_t frame_length, framed;
-    float *window;
+    float *window, *slope;
     Line lines[COUNT_OF(LINES)];
 
     double mains_hz, hold_s;
@@ -68,10 +69,12 @@ HumFilter *hum_filter_new(size_t channels, double rate_hz)
     double low_rate_hz = rate_hz / (double)filter->stride;
     filter->frame_length = (size_t)lround(FRAME_S * low_rate_hz);
     filter->window = allocate(filter->frame_length, sizeof(float));
+    filter->slope = allocate(filter->frame_length, sizeof(float));
+    double scale = 2 / (double)(filter->frame_length * filter->stride * channels);
     for (size_t i = 0; i < filter->frame_length; i++) {
-        double hann = 1 - cos(2 * M_PI * (double)i / (double)filter->frame_length);
-        filter->window[i] =
-            (float)(2 * hann / (double)(filter->frame_length * filter->stride * channels));
+        double angle = 2 * M_PI * (double)i / (double)filter->frame_length;
+        filter->window[i] = (float)(scale * (1 - cos(angle)));
+        filter->slope[i] = (float)(scale * sin(angle));
     }
     for (size_t i = 0; i < COUNT_OF(LINES); i++) {
         double angle = 2 * M_PI * LINES[i].mains_hz * LINES[i].harmonic / low_rate_hz;
@@ -92,6 +95,7 @@ void hum_filter_free(HumFilter *filter)
         }
         free(filter->periods);
         free(filter->window);
+        free(filter->slope);
         free(filter);
     }
 }
@@ -105,9 +109,12 @@ static void end_frame(HumFilter *filter)
     for (size_t i = 0; i < COUNT_OF(LINES); i++) {
         Line *line = &filter->lines[i];
         Phasor turn = unit(times(line->sum, (Phasor){line->previous.re, -line->previous.im}));
+        double amplitude = hypot(line->sum.re, line->sum.im);
+        if (hypot(line->skew.re, line->skew.im) > amplitude / 2) {
+            turn = (Phasor){0, 0};
+        }
         line->turn.re += TURN_SHARE * (turn.re - line->turn.re);
         line->turn.im += TURN_SHARE * (turn.im - line->turn.im);
-        double amplitude = hypot(line->sum.re, line->sum.im);
         double off_hz =
             atan2(line->turn.im, line->turn.re) / (2 * M_PI * frame_s * LINES[i].harmonic);
         if (amplitude > strongest && hypot(line->turn.re, line->turn.im) > STEADY &&
@@ -117,7 +124,7 @@ static void end_frame(HumFilter *filter)
             filter->hold_s = HOLD_S;
         }
         line->previous = line->sum;
-        line->sum = (Phasor){0, 0};
+        line->sum = line->skew = (Phasor){0, 0};
         line->carrier = unit(line->carrier);
     }
 }
@@ -125,10 +132,13 @@ static void end_frame(HumFilter *filter)
 static void end_stride(HumFilter *filter)
 {
     double sample = filter->stride_sum * filter->window[filter->framed];
+    double sloped = filter->stride_sum * filter->slope[filter->framed];
     filter->stride_sum = 0;
     for (Line *line = filter->lines; line < filter->lines + COUNT_OF(LINES); line++) {
         line->sum.re += sample * line->carrier.re;
         line->sum.im += sample * line->carrier.im;
+        line->skew.re += sloped * line->carrier.re;
+        line->skew.im += sloped * line->carrier.im;
         line->carrier = times(line->carrier, line->step);
     }
     if (++filter->framed == filter->frame_length) {

@@ -300,9 +300,12 @@ static void take_check(LoopFinder *finder, const Sounding *sounding)
 
 /* ---- Playing ---- */
 
-static bool is_gated(const Path *path)
+/* A long reverberation adds noise during a call too, but then the tracker hears through a hush. */
+static bool is_gated(const LoopFinder *finder)
 {
-    return !is_measured(path) || path->echo.noise_db > path->quiet_db + GATE_DEPTH_DB;
+    const Path *path = &finder->path;
+    return !is_measured(path) || path->quiet_db < GATED_DB ||
+           (path->echo.noise_db > path->quiet_db + GATE_DEPTH_DB && !finder->vouched);
 }
 
 /* A gate that has shut, or a speaker that has dozed off, needs a call to start the loop again. */
@@ -312,8 +315,8 @@ static bool wants_check(const LoopFinder *finder)
     double hushed_s = finder->hushed_s - path->echo.delay_s;
     bool may = finder->since_call_s > finder->patience_s;
     bool may_knock = finder->since_call_s > finder->patience_s / 8;
-    bool stalled = is_gated(path) ? hushed_s > GATE_HUSH_S && (finder->sounded || may_knock)
-                                  : hushed_s > HUSH_S && !finder->vouched && may_knock;
+    bool stalled = is_gated(finder) ? hushed_s > GATE_HUSH_S && (finder->sounded || may_knock)
+                                    : hushed_s > HUSH_S && !finder->vouched && may_knock;
     bool overdue = is_measured(path) && finder->unvouched_s > MOST_PATIENCE_S;
     return stalled || overdue || (may && finder->doubted);
 }
