@@ -10,11 +10,33 @@
 struct Agent {
     const AgentType *type;
     void *params;
+    const void *character; /* or NULL */
     void *state;
     size_t inputs, outputs;
     bool params_changed;
     float mean_input[AGENT_MAX_BLOCK];
 };
+
+static const Param *character_param(const AgentType *type)
+{
+    return type->characters ? params_find(type->params, "character") : NULL;
+}
+
+static const void *character_at(const AgentType *type, size_t index)
+{
+    return (const char *)type->characters + index * type->params.struct_size;
+}
+
+static void fill_in_character(Agent *agent)
+{
+    ParamTable table = agent->type->params;
+    for (size_t i = 0; agent->character && i < table.count; i++) {
+        const Param *param = &table.items[i];
+        if (param->may_be_auto && isnan(param_load(param, agent->params))) {
+            param_store(param, agent->params, param_load(param, agent->character));
+        }
+    }
+}
 
 Agent *agent_new(const AgentType *type, const void *params, AgentFormat format, Error *error)
 {
@@ -33,6 +55,10 @@ Agent *agent_new(const AgentType *type, const void *params, AgentFormat format, 
     } else {
         params_init(type->params, agent->params);
     }
+    const Param *choice = character_param(type);
+    agent->character =
+        choice ? character_at(type, (size_t)param_load(choice, agent->params)) : NULL;
+    fill_in_character(agent);
     if (type->mono) {
         format.inputs = format.outputs = 1;
     }
@@ -60,7 +86,9 @@ void agent_set(Agent *agent, const Param *param, double value)
 {
     double before = param_load(param, agent->params);
     if (!param->fixed) {
-        param_store(param, agent->params, value);
+        bool by_character = agent->character && param->may_be_auto && isnan(value);
+        param_store(param, agent->params,
+                    by_character ? param_load(param, agent->character) : value);
         agent->params_changed |= param_load(param, agent->params) != before;
     }
 }
@@ -139,10 +167,38 @@ int readings_find(ReadingTable table, const char *name)
     return -1;
 }
 
+static void describe_characters(const AgentType *type, const Param *choice, FILE *out)
+{
+    fputs("\n| With auto |", out);
+    size_t count = 0;
+    for (; choice->choices[count]; count++) {
+        fprintf(out, " `%s` |", choice->choices[count]);
+    }
+    fputs("\n|---|", out);
+    for (size_t i = 0; i < count; i++) {
+        fputs("---|", out);
+    }
+    for (const Param *param = type->params.items; param < type->params.items + type->params.count;
+         param++) {
+        if (param->may_be_auto) {
+            fprintf(out, "\n| `%s` |", param->name);
+            for (size_t i = 0; i < count; i++) {
+                fprintf(out, " %s |",
+                        param_show(param, param_load(param, character_at(type, i))).text);
+            }
+        }
+    }
+    fputc('\n', out);
+}
+
 void agent_describe(const AgentType *type, FILE *out)
 {
     fprintf(out, "%s: %s\n\n", type->name, type->summary);
     params_describe(type->params, out);
+    const Param *choice = character_param(type);
+    if (choice) {
+        describe_characters(type, choice, out);
+    }
     fputs("\n| Reading | Unit | Meaning |\n|---|---|---|\n", out);
     for (size_t i = 0; i < type->readings.count; i++) {
         const Reading *reading = &type->readings.items[i];

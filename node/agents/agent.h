@@ -44,6 +44,10 @@ struct AgentType {
     ParamTable params;
     ReadingTable readings;
 
+    /* NULL, or a struct of parameters for each choice of its fixed parameter `character`.
+     * Whichever parameter is auto takes its value from the chosen one, before the agent sees it. */
+    const void *characters;
+
     /* The channels that it was designed for; it copes with any number. If `mono`, it only ever
      * sees one of each: the mean of the inputs, and an output that is copied to all. */
     size_t inputs, outputs;

@@ -1,7 +1,8 @@
 """Where things are, and how to run the programs."""
-import importlib.util
+import importlib
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -35,10 +36,9 @@ def shared(name):
 
 def tool(name):
     """One of the shared measuring tools, as a module."""
-    spec = importlib.util.spec_from_file_location(name, shared(f"tools/{name}.py"))
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    if (folder := str(shared("tools"))) not in sys.path:
+        sys.path.append(folder)
+    return importlib.import_module(name)
 
 
 def tones(path):

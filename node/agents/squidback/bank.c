@@ -84,10 +84,10 @@ void bank_set(Bank *bank, float gains_db[SQUIDBACK_BANDS], size_t glide_samples)
 }
 
 void bank_pass_levels(const Bank *bank, const float in_db[SQUIDBACK_BANDS],
-                      float out_db[SQUIDBACK_BANDS])
+                      const float further[SQUIDBACK_BANDS], float out_db[SQUIDBACK_BANDS])
 {
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
-        out_db[band] = in_db[band] + (float)power_to_db(bank->response[band]);
+        out_db[band] = in_db[band] + (float)power_to_db(bank->response[band] * further[band]);
     }
 }
 

@@ -17,8 +17,9 @@ typedef struct {
 void bank_init(Bank *bank, const BandScale *scale, double rate_hz);
 SHOAL_REALTIME void bank_clear(Bank *bank);
 
-/* The bands' levels after the bank, from those before it. */
+/* The bands' levels after the bank and a further power gain, from those before it. */
 SHOAL_REALTIME void bank_pass_levels(const Bank *bank, const float in_db[SQUIDBACK_BANDS],
+                                     const float further[SQUIDBACK_BANDS],
                                      float out_db[SQUIDBACK_BANDS]);
 
 /* Glides to these gains, less whatever cut all bands share; `gains_db` is changed to match. */

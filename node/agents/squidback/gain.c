@@ -4,13 +4,11 @@
 #include "node/dsp/simd.h"
 
 static const double STEP_S = 0.001;
-static const double RELEASE_S = 0.15;
 
 void auto_gain_init(AutoGain *gain, double rate_hz)
 {
     *gain = (AutoGain){.wanted = 1, .loudest = 1, .from = 1, .to = 1};
     gain->step = (size_t)lround(STEP_S * rate_hz);
-    gain->release = exp(-STEP_S / RELEASE_S);
 }
 
 void auto_gain_steer(AutoGain *gain, const SquidbackParams *params, double loudest_band_db,
@@ -21,6 +19,7 @@ void auto_gain_steer(AutoGain *gain, const SquidbackParams *params, double loude
         gain->steered_db += error_db * (error_db > 0 ? params->gain_up : params->gain_down);
     }
     gain->steered_db = clamp(gain->steered_db, -params->max_gain, params->max_gain);
+    gain->release = exp(-STEP_S / params->release);
     gain->wanted = (float)db_to_gain(gain->steered_db);
     gain->loudest = ceiling * (float)db_to_gain(-params->headroom);
 }

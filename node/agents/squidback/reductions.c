@@ -66,7 +66,6 @@ static void remember(Reductions *reductions, const SquidbackParams *params)
 static void take_turns(Reductions *reductions, const SquidbackParams *params, size_t playing,
                        double loudness)
 {
-    const double onset_s = 0.3;
     double frame_s = 1 / params->frame_rate;
 
     reductions->effort_s[playing] += loudness * frame_s;
@@ -78,14 +77,15 @@ static void take_turns(Reductions *reductions, const SquidbackParams *params, si
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         reductions->rest_target_db[band] *= 1 - frame_s / params->rest;
         reductions->rest_db[band] +=
-            (reductions->rest_target_db[band] - reductions->rest_db[band]) * frame_s / onset_s;
+            (reductions->rest_target_db[band] - reductions->rest_db[band]) * frame_s /
+            params->rest_onset;
     }
 }
 
-void reductions_update(Reductions *reductions, const SquidbackParams *params,
-                       const float levels_db[SQUIDBACK_BANDS], size_t playing, double loudness,
+void reductions_update(Reductions *reductions, const SquidbackParams *params, const Listening *now,
                        float gains_db[SQUIDBACK_BANDS])
 {
+    const float *levels_db = now->levels_db;
     score_trends(reductions, params, levels_db);
 
     double mean_db = 0;
@@ -94,10 +94,12 @@ void reductions_update(Reductions *reductions, const SquidbackParams *params,
     }
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         double cut_db = wanted_cut_db(params, mean_db - levels_db[band], reductions->scores[band]);
+        /* Outside the register whatever stands out is a neighbour's, and is not to be repeated. */
+        cut_db *= 1 - (1 - params->balance) * own_share(now, band);
         reductions->live_db[band] += (1 - params->lambda) * (cut_db - reductions->live_db[band]);
     }
     remember(reductions, params);
-    take_turns(reductions, params, playing, loudness);
+    take_turns(reductions, params, now->playing, now->loudness);
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         gains_db[band] = (float)clamp(reductions->live_db[band] + reductions->memory_db[band] +
                                           reductions->rest_db[band],

@@ -1,8 +1,7 @@
 /* Squidback's judgement: how far to turn each band down, from its level, its trend and its past. */
 #pragma once
 
-#include "common/base.h"
-#include "node/agents/squidback/params.h"
+#include "node/agents/squidback/listening.h"
 
 /* Start from a zeroed struct. */
 typedef struct {
@@ -15,8 +14,6 @@ typedef struct {
     double rest_db[SQUIDBACK_BANDS], rest_target_db[SQUIDBACK_BANDS];
 } Reductions;
 
-/* One frame. `playing` is the band that is loudest in the speaker, and `loudness` how loud that is,
- * 0..1. The gains are 0 dB or less. */
+/* One frame. The gains are 0 dB or less. */
 SHOAL_REALTIME void reductions_update(Reductions *reductions, const SquidbackParams *params,
-                                      const float levels_db[SQUIDBACK_BANDS], size_t playing,
-                                      double loudness, float gains_db[SQUIDBACK_BANDS]);
+                                      const Listening *now, float gains_db[SQUIDBACK_BANDS]);

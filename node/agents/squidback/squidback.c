@@ -1,9 +1,11 @@
 /* Squidback, by Gianluca Elia and Dan Overholt (2021): many feedback tones in turn, none for long.
  *
- *     microphone > high-pass > low-pass > 30 filters > auto gain > speaker
- *                                   |         ^           ^
- *                                 bands > reductions      |
- *                                   `---------------------'
+ *     microphone > high-pass > low-pass > 30 filters > focus > auto gain > speaker
+ *                                   |         ^          ^         ^
+ *                                 bands > reductions     |       breath
+ *                                   `--------------------+---------'
+ *
+ * The focus and the breath are this project's. They give the tones a form that lasts minutes.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -12,60 +14,19 @@
 #include "node/agents/agent.h"
 #include "node/agents/squidback/bands.h"
 #include "node/agents/squidback/bank.h"
+#include "node/agents/squidback/breath.h"
+#include "node/agents/squidback/focus.h"
 #include "node/agents/squidback/gain.h"
 #include "node/agents/squidback/reductions.h"
-
-#define FIELD(name) PARAM_FIELD(SquidbackParams, name)
-
-static const Param PARAMS[] = {
-    {FIELD(window), PARAM_INTEGER, NULL, 2048, 1024, 4096, .fixed = true,
-     .help = "Samples in the FFT's window at 48 kHz; it lasts as long at any rate"},
-    {FIELD(frame_rate), PARAM_NUMBER, "Hz", 60, 10, 120, .help = "Analysis frames a second"},
-    {FIELD(min_frequency), PARAM_NUMBER, "Hz", 46.875, 20, 1000, .fixed = true,
-     .help = "The high-pass, and the foot of the lowest band"},
-    {FIELD(max_frequency), PARAM_NUMBER, "Hz", 10000, 2000, 16000, .fixed = true,
-     .help = "The low-pass, and the top of the highest band"},
-    {FIELD(smoothing), PARAM_NUMBER, NULL, 0.8, 0, 0.99,
-     .help = "Share of the spectrum kept from frame to frame"},
-    {FIELD(history), PARAM_INTEGER, NULL, 50, 1, SQUIDBACK_MAX_HISTORY,
-     .help = "Frames over which a band's slope is taken"},
-    {FIELD(slope_threshold), PARAM_NUMBER, "dB", 5, 0, 40,
-     .help = "A band that moves less than this is steady"},
-    {FIELD(score_threshold), PARAM_INTEGER, NULL, 5, 0, 100,
-     .help = "The score past which a band counts as rising or falling"},
-    {FIELD(trend_factor), PARAM_NUMBER, NULL, 0.5, 0, 1,
-     .help = "Share of its cut that a rising band gets"},
-    {FIELD(max_reduction), PARAM_NUMBER, "dB", 80, 0, 80, .help = "The deepest cut in one band"},
-    {FIELD(lambda), PARAM_NUMBER, NULL, 0.99, 0, 0.9999,
-     .help = "Share of a cut kept from frame to frame; higher gives longer tones"},
-    {FIELD(memory), PARAM_NUMBER, NULL, 0.0001, 0, 0.01,
-     .help = "Share of each frame's cut that stays as a lasting one (the paper's m)"},
-    {FIELD(forget), PARAM_NUMBER, "s", 300, 1, 86400,
-     .help = "Time in which lasting cuts fade to about a third"},
-    {FIELD(stamina), PARAM_NUMBER, "s", 2, 0.1, 600,
-     .help = "Time in front after which a band rests"},
-    {FIELD(rest_depth), PARAM_NUMBER, "dB", 20, 0, 80,
-     .help = "The cut that sends a band to rest; 0 is the paper's form"},
-    {FIELD(rest), PARAM_NUMBER, "s", 25, 1, 3600,
-     .help = "Time in which that cut fades to about a third"},
-    {FIELD(target), PARAM_NUMBER, "dB", -20, -60, 0,
-     .help = "Where auto gain steers the loudest band that the filters pass"},
-    {FIELD(max_gain), PARAM_NUMBER, "dB", 20, 0, 40, .help = "How far auto gain steers either way"},
-    {FIELD(dead_zone), PARAM_NUMBER, "dB", 5, 0, 20,
-     .help = "Auto gain rests this close to its target"},
-    {FIELD(gain_up), PARAM_NUMBER, NULL, 0.001, 0, 0.1,
-     .help = "Share of the error by which auto gain rises in a frame"},
-    {FIELD(gain_down), PARAM_NUMBER, NULL, 0.0005, 0, 0.1,
-     .help = "Share of the error by which auto gain falls in a frame"},
-    {FIELD(headroom), PARAM_NUMBER, "dB", 3, -20, 30,
-     .help = "Gain backs off to keep peaks this far under the ceiling"},
-};
+#include "node/dsp/level.h"
 
 static const Reading READINGS[] = {
     {"gain", "dB", 1, "Auto gain, with its backing off"},
     {"loudest_hz", "Hz", 1, "Centre of the loudest band"},
     {"band", "dB", SQUIDBACK_BANDS, "Level of each band, from low to high"},
     {"reduction", "dB", SQUIDBACK_BANDS, "Gain of each filter, 0 or less"},
+    {"breath", "dB", 1, "How far it is under the top of a swell"},
+    {"register_hz", "Hz", 1, "Centre of its register; 0 without one"},
 };
 
 typedef struct {
@@ -77,7 +38,10 @@ typedef struct {
     Bands *bands;
     Reductions reductions;
     Bank bank;
+    Focus focus;
+    Breath breath;
     AutoGain gain;
+    double usual_gain_db; /* from input to output, at the tones that it has sung */
 
     size_t until_frame; /* samples */
     float levels_db[SQUIDBACK_BANDS], gains_db[SQUIDBACK_BANDS];
@@ -92,22 +56,63 @@ static size_t loudest_of(const float *levels_db)
     return loudest;
 }
 
+/* What lies outside the register is others' sound. It all counts as it would come out through the
+ * usual gain, so the trim does not matter. */
+static Heard sort_sound(const Squidback *self, const Listening *now)
+{
+    const double sine_in_a_band = 0.45; /* what one of amplitude 1 reads */
+    double own = 0, others = 0;
+    for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
+        double power = db_to_gain(2 * now->levels_db[band]), share = own_share(now, band);
+        own += share * power;
+        others += (1 - share) * power;
+    }
+    double scale = db_to_gain(self->usual_gain_db + self->params->headroom) /
+                   (sine_in_a_band * self->format.ceiling);
+    return (Heard){scale * sqrt(own), scale * sqrt(others)};
+}
+
+static void shape_phrase(Squidback *self, const Listening *now)
+{
+    const double usual_s = 120, shut_db = -139;
+    const SquidbackParams *params = self->params;
+    if (now->levels_db[now->playing] < shut_db ||
+        (params->register_width == 0 && params->swell_depth == 0)) {
+        return;
+    }
+    double gain_db = auto_gain_db(&self->gain) + now->passed_db;
+    self->usual_gain_db +=
+        now->loudness * (gain_db - self->usual_gain_db) / (usual_s * params->frame_rate);
+    focus_listen(&self->focus, params, now);
+    if (breath_listen(&self->breath, params, sort_sound(self, now))) {
+        focus_move(&self->focus, params);
+    }
+}
+
 /* The paper steers by the loudest band before the filters. A room's strongest resonance then holds
- * the gain down even while it is cut, and no other tone can start; so here it is after them. */
+ * the gain down even while it is cut, and no other tone can start; `steering` moves it after them.
+ */
 static void analyse_frame(Squidback *self)
 {
     const SquidbackParams *params = self->params;
     self->until_frame = (size_t)lround(self->format.rate_hz / params->frame_rate);
 
     float passed_db[SQUIDBACK_BANDS];
+    Listening now = {.levels_db = self->levels_db, .loudness = auto_gain_loudness(&self->gain)};
     bands_measure(self->bands, (float)params->smoothing, self->levels_db);
-    bank_pass_levels(&self->bank, self->levels_db, passed_db);
-    size_t playing = loudest_of(passed_db);
+    focus_response(&self->focus, now.in_register);
+    bank_pass_levels(&self->bank, self->levels_db, now.in_register, passed_db);
+    now.playing = loudest_of(passed_db);
+    now.passed_db = passed_db[now.playing] - self->levels_db[now.playing];
 
-    reductions_update(&self->reductions, params, self->levels_db, playing,
-                      auto_gain_loudness(&self->gain), self->gains_db);
+    reductions_update(&self->reductions, params, &now, self->gains_db);
     bank_set(&self->bank, self->gains_db, self->until_frame);
-    auto_gain_steer(&self->gain, params, passed_db[playing], self->format.ceiling);
+    shape_phrase(self, &now);
+
+    double loudest_db = params->steering * passed_db[now.playing] +
+                        (1 - params->steering) * self->levels_db[loudest_of(self->levels_db)];
+    float ceiling = self->format.ceiling * (float)db_to_gain(breath_db(&self->breath, params));
+    auto_gain_steer(&self->gain, params, loudest_db, ceiling);
 }
 
 static void process(void *state, const float *const *in, float *const *out, size_t count)
@@ -123,6 +128,7 @@ static void process(void *state, const float *const *in, float *const *out, size
         }
         bands_push(self->bands, sound, part);
         bank_process(&self->bank, sound, part);
+        focus_process(&self->focus, sound, part);
         auto_gain_process(&self->gain, sound, part);
 
         self->until_frame -= part;
@@ -140,6 +146,9 @@ static void reset(void *state)
     bands_clear(self->bands);
     memset(&self->reductions, 0, sizeof self->reductions);
     bank_clear(&self->bank);
+    focus_init(&self->focus, self->params, &self->scale, self->format.rate_hz, self->format.seed);
+    self->breath = breath_start();
+    self->usual_gain_db = -8;
     auto_gain_init(&self->gain, self->format.rate_hz);
     analyse_frame(self);
 }
@@ -150,7 +159,9 @@ static void read_values(const void *state, float *values)
     *values++ = (float)auto_gain_db(&self->gain);
     *values++ = (float)self->scale.points_hz[loudest_of(self->levels_db) + 1];
     values = mempcpy(values, self->levels_db, sizeof self->levels_db);
-    memcpy(values, self->gains_db, sizeof self->gains_db);
+    values = mempcpy(values, self->gains_db, sizeof self->gains_db);
+    *values++ = (float)breath_db(&self->breath, self->params);
+    *values = self->focus.width > 0 ? (float)self->focus.centre_hz : 0;
 }
 
 static void *create(const AgentType *type, const void *values, AgentFormat format, Error *error)
@@ -186,7 +197,8 @@ const AgentType SQUIDBACK = {
     .name = "squidback",
     .element = "Squidback",
     .summary = "Many feedback tones in turn, none for long",
-    .params = PARAM_TABLE(SquidbackParams, PARAMS),
+    .params = PARAM_TABLE(SquidbackParams, SQUIDBACK_PARAMS),
+    .characters = SQUIDBACK_CHARACTERS,
     .readings = {READINGS, COUNT_OF(READINGS)},
     .inputs = 1,
     .outputs = 1,

@@ -80,7 +80,8 @@ static double judge(size_t frames, double above_db, double step_db, double loudn
     float gains_db[SQUIDBACK_BANDS] = {0};
     for (size_t left = frames; left-- > 0;) {
         levels_db[7] = (float)(above_db - step_db * (double)left);
-        reductions_update(&reductions, &params, levels_db, 7, loudness, gains_db);
+        Listening now = {.levels_db = levels_db, .playing = 7, .loudness = loudness};
+        reductions_update(&reductions, &params, &now, gains_db);
     }
     return gains_db[7];
 }
@@ -88,7 +89,13 @@ static double judge(size_t frames, double above_db, double step_db, double loudn
 static void start_judging(double lambda, double memory)
 {
     memset(&reductions, 0, sizeof reductions);
-    params_init(registry_agent(0)->params, &params);
+    ParamTable table = registry_agent(0)->params;
+    params_init(table, &params);
+    for (const Param *param = table.items; param < table.items + table.count; param++) {
+        if (param->may_be_auto) {
+            param_store(param, &params, param_load(param, &SQUIDBACK_CHARACTERS[SQUIDBACK_DENSE]));
+        }
+    }
     params.lambda = lambda;
     params.memory = memory;
 }
