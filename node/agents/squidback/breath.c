@@ -55,8 +55,3 @@ bool breath_listen(Breath *breath, const SquidbackParams *params, Heard heard)
     breath->fullness = clamp(breath->fullness + breath->rise * frame_s, 0, 1);
     return was_ebbing && !breath->ebbing;
 }
-
-double breath_db(const Breath *breath, const SquidbackParams *params)
-{
-    return params->swell_depth * (breath->fullness - 1);
-}

@@ -23,6 +23,3 @@ SHOAL_REALTIME Breath breath_start(void);
 
 /* One frame. Returns true as a new swell begins. */
 SHOAL_REALTIME bool breath_listen(Breath *breath, const SquidbackParams *params, Heard heard);
-
-/* 0 or less. */
-SHOAL_REALTIME double breath_db(const Breath *breath, const SquidbackParams *params);

@@ -40,6 +40,7 @@ typedef struct {
     Bank bank;
     Focus focus;
     Breath breath;
+    double depth_db, breath_db;
     AutoGain gain;
     double usual_gain_db; /* from input to output, at the tones that it has sung */
 
@@ -72,12 +73,25 @@ static Heard sort_sound(const Squidback *self, const Listening *now)
     return (Heard){scale * sqrt(own), scale * sqrt(others)};
 }
 
+/* An ebb stops short of where the room's noise would drown a tone. */
+static double depth_db(const Squidback *self)
+{
+    const double tone_over_band_db = 41;
+    float quietest_db = 0;
+    for (size_t band = 2; band < SQUIDBACK_BANDS; band++) {
+        quietest_db = fminf(quietest_db, self->levels_db[band]);
+    }
+    double top_db = gain_to_db(self->format.ceiling) - self->params->headroom;
+    return clamp(top_db - (quietest_db + self->usual_gain_db + tone_over_band_db), 0,
+                 self->params->swell_depth);
+}
+
 static void shape_phrase(Squidback *self, const Listening *now)
 {
-    const double usual_s = 120, shut_db = -139;
+    const double usual_s = 120, depth_s = 3, shut_db = -139;
     const SquidbackParams *params = self->params;
     if (now->levels_db[now->playing] < shut_db ||
-        (params->register_width == 0 && params->swell_depth == 0)) {
+        (params->register_width == 0 && params->swell_depth == 0 && self->depth_db < 0.01)) {
         return;
     }
     double gain_db = auto_gain_db(&self->gain) + now->passed_db;
@@ -87,6 +101,8 @@ static void shape_phrase(Squidback *self, const Listening *now)
     if (breath_listen(&self->breath, params, sort_sound(self, now))) {
         focus_move(&self->focus, params);
     }
+    self->depth_db += (depth_db(self) - self->depth_db) / (depth_s * params->frame_rate);
+    self->breath_db = self->depth_db * (self->breath.fullness - 1);
 }
 
 /* The paper steers by the loudest band before the filters. A room's strongest resonance then holds
@@ -111,7 +127,7 @@ static void analyse_frame(Squidback *self)
 
     double loudest_db = params->steering * passed_db[now.playing] +
                         (1 - params->steering) * self->levels_db[loudest_of(self->levels_db)];
-    float ceiling = self->format.ceiling * (float)db_to_gain(breath_db(&self->breath, params));
+    float ceiling = self->format.ceiling * (float)db_to_gain(self->breath_db);
     auto_gain_steer(&self->gain, params, loudest_db, ceiling);
 }
 
@@ -148,6 +164,8 @@ static void reset(void *state)
     bank_clear(&self->bank);
     focus_init(&self->focus, self->params, &self->scale, self->format.rate_hz, self->format.seed);
     self->breath = breath_start();
+    self->depth_db = self->params->swell_depth;
+    self->breath_db = self->depth_db * (self->breath.fullness - 1);
     self->usual_gain_db = -8;
     auto_gain_init(&self->gain, self->format.rate_hz);
     analyse_frame(self);
@@ -160,7 +178,7 @@ static void read_values(const void *state, float *values)
     *values++ = (float)self->scale.points_hz[loudest_of(self->levels_db) + 1];
     values = mempcpy(values, self->levels_db, sizeof self->levels_db);
     values = mempcpy(values, self->gains_db, sizeof self->gains_db);
-    *values++ = (float)breath_db(&self->breath, self->params);
+    *values++ = (float)self->breath_db;
     *values = self->focus.width > 0 ? (float)self->focus.centre_hz : 0;
 }
 

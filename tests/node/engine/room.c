@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "node/agents/registry.h"
+#include "node/agents/squidback/params.h"
 #include "node/dsp/convolver.h"
 #include "node/dsp/fft.h"
 #include "node/dsp/level.h"
@@ -94,6 +95,12 @@ void build_room(RoomPlan plan)
     params_init(ENGINE_PARAMS, &room.config);
     room.config.agent = plan.agent ? registry_find(plan.agent, &error) : registry_agent(0);
     room.config.inputs = plan.inputs ? plan.inputs : 1;
+    static SquidbackParams dense;
+    if (room.config.agent == registry_agent(0)) {
+        params_init(room.config.agent->params, &dense);
+        dense.character = SQUIDBACK_DENSE;
+        room.config.params = &dense;
+    }
     size_t inputs = (size_t)room.config.inputs;
     for (size_t channel = 0; channel < inputs; channel++) {
         air.paths[channel] = path_of(plan.response);

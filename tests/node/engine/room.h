@@ -10,7 +10,7 @@ enum { RATE = 48000 };
 
 typedef struct {
     uint64_t seed;
-    const char *agent;                /* NULL for the default */
+    const char *agent;                /* NULL for a dense Squidback, whose level is steady */
     const char *response;             /* a file; NULL for the echoes */
     const EquipmentConfig *equipment; /* NULL for ideal */
     int inputs;                       /* 0 for one */
