@@ -91,6 +91,7 @@ bool database_check(const Database *database, atomic_bool *cancelled, Error *err
     sqlite3_progress_handler(db, 1000, is_cancelled, cancelled);
     bool sound = sql_integer(db, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", 0);
     sqlite3_close(db);
+    posix_fadvise(database->lock, 0, 0, POSIX_FADV_DONTNEED); /* little of it is read again */
     return sound || refuse(database->path, DAMAGED, error);
 }
 

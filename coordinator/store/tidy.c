@@ -6,13 +6,13 @@
 #include "coordinator/store/redate.h"
 #include "coordinator/store/sql.h"
 
-static const double SUM_EVERY_S_PER_NODE = 60, PRUNE_EVERY_S = 3600;
+static const double SUM_EVERY_S = 60, SUM_LATER_S_PER_NODE = 180, PRUNE_EVERY_S = 3600;
 static const double RUN_REMEMBERED_S = 30 * 86400;
 static const double USABLE_SHARE = 0.9; /* the rest takes the commits between two tidyings */
 static const double LEAST_RESERVE_BYTES = 20e6;
 
 enum {
-    MAX_UNSUMMED_ROWS = 30000, /* every history query reads them all */
+    MAX_UNSUMMED_ROWS = 80000, /* every history query reads them all */
     MAX_DELETED_ROWS = 10000,  /* in one call, roughly, so that acknowledgements keep flowing */
     ROWS_PER_STATEMENT = 10,   /* what a statement costs by itself */
     BYTES_PER_EVENT = 2000,    /* of the cap: events may fill about a tenth of it */
@@ -90,11 +90,12 @@ static bool is_due(double *last, double now, double every_s)
     return due;
 }
 
-/* It rewrites a page or two for each node, so more nodes are summed less often. */
+/* It rewrites several pages for each node, so more nodes are summed less often. */
 bool tidy_sum_up(sqlite3 *db, Retention retention, double now, Tidying *tidying)
 {
     double nodes = (double)sql_integer(db, "SELECT count(*) FROM nodes WHERE NOT forgotten", 1);
-    double every_s = fmin(SUM_EVERY_S_PER_NODE * fmax(nodes, 1), retention.keep_seconds);
+    double every_s =
+        fmin(SUM_EVERY_S + SUM_LATER_S_PER_NODE * fmax(nodes - 1, 0), retention.keep_seconds);
     bool due = is_due(&tidying->summed, now, every_s) ||
                sql_integer(db, COUNT_UNSUMMED, 0) > MAX_UNSUMMED_ROWS;
     return !due || minutes_sum_up(db);

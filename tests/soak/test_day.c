@@ -71,16 +71,18 @@ static uint16_t free_port(void)
     return ntohs(address.sin_port);
 }
 
+static char answer[ANSWER_SIZE + 1];
+
 /* Reads up to the end or ANSWER_SIZE, and hangs up. Without `whole`, it takes the first part only.
  */
 static bool fetch(const char *route, bool whole)
 {
-    static char answer[ANSWER_SIZE];
+    memset(answer, 0, sizeof answer);
     struct sockaddr_in address = loopback(office.port);
     int stream = socket(AF_INET, SOCK_STREAM, 0);
     bool good = connect(stream, (struct sockaddr *)&address, sizeof address) == 0 &&
                 dprintf(stream, "GET %s HTTP/1.0\r\nHost: localhost\r\n\r\n", route) > 0 &&
-                recv(stream, answer, whole ? sizeof answer : 16, MSG_WAITALL) >= 16 &&
+                recv(stream, answer, whole ? ANSWER_SIZE : 16, MSG_WAITALL) >= 16 &&
                 strncmp(answer + strlen("HTTP/1.1 "), "200", 3) == 0;
     close(stream);
     return good;
@@ -177,13 +179,14 @@ static long count_in_log(const char *query)
     return count;
 }
 
-/* An event makes the coordinator commit at once, and not by the real clock. Waiting for it keeps
- * the engine from running away from the other threads on a loaded machine. */
+/* An event is logged at once, and not by the real clock. Waiting for it keeps the engine from
+ * running away from the other threads on a loaded machine. */
 static void keep_in_step(void)
 {
-    telemetry_event(node.telemetry, SEVERITY_INFO, "tick", "%d", node.age_s);
-    const char *query = "SELECT max(text + 0) FROM events WHERE kind = 'tick'";
-    for (int tries = 0; count_in_log(query) < node.age_s; tries++) {
+    char text[32];
+    snprintf(text, sizeof text, "tick %d.", node.age_s);
+    telemetry_event(node.telemetry, SEVERITY_INFO, "tick", "%s", text);
+    for (int tries = 0; !fetch("/api/events?limit=5", true) || !strstr(answer, text); tries++) {
         assert_between(tries, 0, 30000);
         usleep(2000);
         if (tries % 50 == 49) {
@@ -295,8 +298,13 @@ TEST(memory_and_descriptors_stay_flat_over_26_hours)
         assert_between(late.sqlite_kb - filled.sqlite_kb, -INFINITY, 200);
         assert_between(late.resident_kb - filled.resident_kb, -INFINITY, 1000);
     }
-    assert_between(count_in_log("SELECT sum(seconds) FROM minutes"), node.age_s - MINUTE,
-                   simulated_s);
+    /* What a loaded machine has left as a backlog comes only as time passes. */
+    const char *summed = "SELECT sum(seconds) FROM minutes";
+    for (int blocks = 0; blocks < 30000 && count_in_log(summed) < node.age_s; blocks++) {
+        play_block();
+        usleep(2000);
+    }
+    assert_between(count_in_log(summed), node.age_s, simulated_s);
     assert_between(count_in_log("SELECT count(*) FROM seconds"), 1, 25 * HOUR);
     assert_int_equal(engine_status(node.engine).loop, LOOP_FOUND);
     close_all();
