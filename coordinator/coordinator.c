@@ -20,7 +20,8 @@ enum { TICK_MS = 200, SOCKET_BYTES = 16 << 20 };
 /* Packets gather for this long between rounds, which spares a wake-up for each. */
 static const double GATHER_S = 0.002;
 
-static const double CHECK_PATIENCE_S = 0.3;
+/* Even an SD card gives this much in a fraction of a second. */
+enum { SMALL_LOG_BYTES = 4 << 20 };
 
 typedef struct {
     const CoordinatorConfig *config;
@@ -104,14 +105,13 @@ static bool may_go_on(const RecorderStatus *log, Error *error)
            error_set(error, "%s", log->reason.message);
 }
 
-/* A small log is checked by then, and refused before anything else has happened. */
-static bool wait_briefly_for_check(Recorder *recorder, Error *error)
+/* So that a small one is refused before anything else has happened. */
+static bool wait_for_check_if_small(Recorder *recorder, Error *error)
 {
-    double until_s = clock_monotonic_s() + CHECK_PATIENCE_S;
     RecorderStatus log = recorder_status(recorder);
-    for (; log.state == LOG_CHECKING && clock_monotonic_s() < until_s;
-         log = recorder_status(recorder)) {
+    while (log.state == LOG_CHECKING && log.size_bytes <= SMALL_LOG_BYTES) {
         clock_sleep(0.002);
+        log = recorder_status(recorder);
     }
     return may_go_on(&log, error);
 }
@@ -139,7 +139,7 @@ static bool open_log(Coordinator *coordinator, Error *error)
         recorder_new(store, config->retention, coordinator->timebase.setting,
                      (RecorderListener){on_stored, on_log_failing, coordinator});
     recorder_start(ingest->recorder);
-    return wait_briefly_for_check(ingest->recorder, error);
+    return wait_for_check_if_small(ingest->recorder, error);
 }
 
 static bool open_socket(Coordinator *coordinator, Error *error)

@@ -82,14 +82,14 @@ static bool inspect(Database *database, bool *empty, Error *error)
 
 static int is_cancelled(void *cancelled)
 {
-    return *(atomic_bool *)cancelled;
+    return cancelled && *(atomic_bool *)cancelled;
 }
 
 bool database_check(const Database *database, atomic_bool *cancelled, Error *error)
 {
     sqlite3 *db = open_untouched(database->path);
     sqlite3_progress_handler(db, 1000, is_cancelled, cancelled);
-    bool sound = sql_integer(db, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", 0);
+    bool sound = sql_integer(db, "SELECT quick_check = 'ok' FROM pragma_quick_check LIMIT 1", 0);
     sqlite3_close(db);
     posix_fadvise(database->lock, 0, 0, POSIX_FADV_DONTNEED); /* little of it is read again */
     return sound || refuse(database->path, DAMAGED, error);

@@ -21,7 +21,8 @@ Store *store_open(const char *path, Error *error);
 void store_close(Store *store);
 
 /* Looks for damage in the whole file, which takes minutes on an SD card. Nothing may be written
- * until it has succeeded. It takes the lock by itself, and briefly. */
+ * until it has succeeded. It takes the lock by itself, and briefly. It fails early once
+ * `cancelled`, which may be NULL, is set. */
 bool store_check(Store *store, atomic_bool *cancelled, Error *error);
 
 /* Random, and the same for as long as the file lasts. */

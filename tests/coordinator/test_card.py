@@ -43,7 +43,7 @@ def test_records_are_shown_at_once_but_acknowledged_only_at_the_minute_s_commit(
 
 @pytest.mark.long
 @pytest.mark.parametrize("error_s, restarts", [(-5 * HOUR, False), (-1.7e9, True), (HOUR, False)])
-def test_what_was_logged_before_the_clock_was_set_ends_at_its_true_time(tmp_path, error_s, restarts):
+def test_what_was_logged_before_the_clock_was_set_gets_its_true_time(tmp_path, error_s, restarts):
     clock = WrongClock(tmp_path, error_s)
     with Coordinator(tmp_path, config="[alerts]\nlost_after = 1 h\ncommand = /bin/false",
                      wrapper=clock.wrapper) as coordinator:
@@ -67,7 +67,8 @@ def test_what_was_logged_before_the_clock_was_set_ends_at_its_true_time(tmp_path
         assert [r["time"] - r["sequence"] for r in records] == pytest.approx([began] * 310, abs=1)
         minutes = coordinator.get("/api/history", node="a", step=60, **{"from": began - 60})
         assert sum(minute["seconds"] for minute in minutes) == 310
-        assert ask(coordinator.db, f"SELECT * FROM minutes WHERE abs(minute * 60 - {began}) > 400") == []
+        misplaced = f"SELECT * FROM minutes WHERE abs(minute * 60 - {began}) > 400"
+        assert not ask(coordinator.db, misplaced)
         assert coordinator.wait_for_event(kind="started")[0]["time"] == pytest.approx(began, abs=1)
         alert, = coordinator.wait_for_node("a", alerts=["undervoltage"])["alerts"]
         waiting, = coordinator.get("/api/status")["undelivered"]
@@ -92,9 +93,10 @@ def large_log(tmp_path_factory):
     """Of about 300 MB, so that its check takes seconds."""
     with Coordinator(tmp_path_factory.mktemp("large")) as coordinator:
         pass
-    ask(coordinator.db, "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5e6)"
-                        " INSERT INTO minutes (node, minute, seconds, input_db, output_db, tone_hz,"
-                        " memory_mb) SELECT 1, i, 60, 0.1, 0.1, 0.1, 0.1 FROM n")
+    ask(coordinator.db,
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5e6)"
+        " INSERT INTO minutes (node, minute, seconds, input_db, output_db, tone_hz, memory_mb)"
+        " SELECT 1, i, 60, 0.1, 0.1, 0.1, 0.1 FROM n")
     return coordinator.db
 
 

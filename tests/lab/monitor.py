@@ -14,15 +14,15 @@ OSC_PORT, HTTP_PORT = 7465, 8080
 
 
 class Monitor:
-    def __init__(self, host, arguments):
-        self.host, self.arguments = host, arguments
+    def __init__(self, host, arguments, wrapper=()):
+        self.host, self.arguments, self.wrapper = host, arguments, wrapper
         self.start()
 
     def start(self):
         """Start it, or start it again on the same log after kill()."""
-        self.process = self.host.spawn(program("shoal-coordinator"), "--db", "log.db",
-                                       "--osc-port", OSC_PORT, "--http", f"127.0.0.1:{HTTP_PORT}",
-                                       *self.arguments)
+        self.process = self.host.spawn(*self.wrapper, program("shoal-coordinator"),
+                                       "--db", "log.db", "--osc-port", OSC_PORT,
+                                       "--http", f"127.0.0.1:{HTTP_PORT}", *self.arguments)
         wait_until(self.is_serving, self.process.log)
 
     def kill(self):

@@ -1,9 +1,17 @@
 """Faults that galleries report, each from the real node through to the coordinator's alert."""
+import http.server
+import json
+import socket
+import threading
 import time
+from datetime import datetime
 
 import pytest
 
+from lab.monitor import Monitor
+from support.coordinator import WrongClock
 from support.jack import wait_until
+from support.project import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -58,3 +66,64 @@ def test_undervoltage_is_read_from_sysfs_and_raises_an_alert(pi, monitor):
     assert monitor.nodes()[0]["undervoltage"] is None
     pi.run("sh", "-ec", POWER_MONITOR + "echo 1 >/sys/class/hwmon/hwmon0/in0_lcrit_alarm")
     wait_for_alert(monitor, "undervoltage")
+
+
+@pytest.fixture
+def home(lab):
+    """A host that takes webhooks, and keeps them in `posts`."""
+    host = lab.host("home", avahi=False, jack=False)
+    host.posts = []
+
+    class Receiver(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            host.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+    with http.server.HTTPServer((host.ipv4, 80), Receiver, bind_and_activate=False) as server:
+        server.socket.close()
+        server.socket = host.socket(kind=socket.SOCK_STREAM)
+        server.socket.bind((host.ipv4, 80))
+        server.server_activate()
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield host
+        server.shutdown()
+
+
+def test_after_a_power_cut_with_no_network_or_time_all_is_told_and_truly_dated(lab, pi, home, key):
+    office = lab.host("office", avahi=False, jack=False)
+    (office.folder / "watch.ini").write_text(
+        f"[alerts]\ncommand = {ROOT}/deploy/examples/alert-webhook\n"
+        "ignore = xruns, dead-microphone, broken-loop")
+    clock = WrongClock(office.folder, 0)
+    monitor = Monitor(office, ["--config", "watch.ini", *key],
+                      [*clock.wrapper, "no_proxy=*", f"ALERT_WEBHOOK_URL=http://{home.ipv4}/"])
+    pi.node("north", "--monitor", office.ipv4, *key)
+    monitor.wait_until_playing("north")
+    time.sleep(2)
+
+    monitor.kill()
+    office.unplug()
+    pi.kill()
+    jack_went = time.time()
+    time.sleep(8)
+    pi.start()
+    office.replace_file("/proc/sys/kernel/random/boot_id", "11111111-2222-3333-4444-555555555555\n")
+    clock.set(-5 * 3600)
+    monitor.start()
+    monitor.process.wait_for_log("the alert command failed")
+    home.unplug()
+    office.plug()
+    office.set_address(office.number)
+    wait_until(lambda: sum(event["kind"] == "jack-down" for event in monitor.events()) == 2,
+               monitor.events)
+    clock.set(0)
+    wait_until(lambda: "clock-set" in monitor.text("/api/events"), "the step")
+    home.plug()
+
+    wait_until(lambda: len(home.posts) >= 4, lambda: home.posts, timeout=180)
+    assert [(post["alert"], post["state"]) for post in home.posts] == [
+        ("lost", "opened"), ("lost", "closed"), ("jack-down", "opened"), ("jack-down", "closed")]
+    told = datetime.fromisoformat(home.posts[2]["time"]).timestamp()
+    assert told == pytest.approx(jack_went + 4, abs=3)
+    monitor.wait_until_whole("north")

@@ -23,8 +23,8 @@ PASSWORD = "a long password"
 
 def recipe(page, first_line):
     """The indented block that starts so."""
-    block = re.search(rf"^    {re.escape(first_line)}\n(    .*\n)+", (ROOT / "docs" / page).read_text(),
-                      re.MULTILINE)
+    block = re.search(rf"^    {re.escape(first_line)}\n(    .*\n)+",
+                      (ROOT / "docs" / page).read_text(), re.MULTILINE)
     return textwrap.dedent(block[0])
 
 
@@ -92,6 +92,7 @@ def test_prometheus_scrapes_with_the_password_and_takes_the_rule(office):
     assert up["value"][1] == "1"
     rule = re.search(r"For a rule, `(.*?)`", (ROOT / "docs/coordinator-api.md").read_text())[1]
     assert query(rule) == []
-    office.spawn(program("shoal-node"), "--name", "north", "--no-discovery", "--monitor", "127.0.0.1")
+    office.spawn(program("shoal-node"), "--name", "north", "--no-discovery",
+                 "--monitor", "127.0.0.1")
     alert, = wait_until(lambda: query(rule), "the alert of a node without JACK")
     assert (alert["metric"]["node"], alert["metric"]["kind"]) == ("north", "jack-down")

@@ -82,7 +82,7 @@ int main(int count, char **words)
 {
     Error error = {"usage: bench.coordinator.year FILE [STRIDE [DAYS]]"};
     store = count > 1 ? store_open(words[1], &error) : NULL;
-    bool well = store && store_check(store, &(atomic_bool){false}, &error);
+    bool well = store && store_check(store, NULL, &error);
     int stride_s = count > 2 ? (int)clamp(strtod(words[2], NULL), 1, 60) : 60;
     int days = count > 3 ? (int)strtol(words[3], NULL, 10) : 365;
     int64_t time = (int64_t)clock_wall_s() / 3600 * 3600 - (int64_t)days * DAY_S, largest = 0;

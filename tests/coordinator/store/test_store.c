@@ -26,7 +26,7 @@ static int set_up(void **state)
     path = scratch_file(name, NULL, 0);
     store = store_open(path, &(Error){0});
     reader = database_open_reader(path);
-    return !store || !reader || !store_check(store, &(atomic_bool){false}, &(Error){0});
+    return !store || !reader || !store_check(store, NULL, &(Error){0});
 }
 
 static int tear_down(void **state)
