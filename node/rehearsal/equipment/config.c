@@ -5,12 +5,20 @@
 #define LEVEL(field) \
     PARAM_FIELD(EquipmentConfig, field), PARAM_NUMBER, "dB", EQUIPMENT_OFF_DB, EQUIPMENT_OFF_DB
 
+static const char *const BODIES[] = {"none", "strings", "drum", NULL};
+
 static const Param PARAMS[] = {
     {PARAM_FIELD(EquipmentConfig, speaker_latency), PARAM_NUMBER, "ms", 0, 0, 2000,
      .help = "Added to the round trip"},
     {LEVEL(speaker_sleep), 0, .help = "The speaker sleeps until a peak reaches this"},
     {PARAM_FIELD(EquipmentConfig, clock_drift), PARAM_NUMBER, "ppm", 0, -5000, 5000,
      .help = "How fast the round trip grows"},
+    {"body", offsetof(EquipmentConfig, body.kind), PARAM_CHOICE, .choices = BODIES,
+     .help = "What resonates between the speaker and the microphone"},
+    {"body_pitch", offsetof(EquipmentConfig, body.pitch_hz), PARAM_NUMBER, "Hz", PARAM_AUTO, 30,
+     1000, .may_be_auto = true, .help = "Its lowest mode"},
+    {"body_ring", offsetof(EquipmentConfig, body.ring_s), PARAM_NUMBER, "s", PARAM_AUTO, 0.05, 10,
+     .may_be_auto = true, .help = "The time in which that falls by 60 dB"},
     {PARAM_FIELD(EquipmentConfig, microphone_swing), PARAM_NUMBER, "m", 0, 0, 1,
      .help = "How far a hand swings the microphone to either side"},
     {PARAM_FIELD(EquipmentConfig, microphone_agc), PARAM_NUMBER, "dB", 0, 0, 60,

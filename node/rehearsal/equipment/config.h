@@ -3,6 +3,7 @@
 
 #include "common/settings.h"
 #include "node/rehearsal/acoustics/loudspeaker.h"
+#include "node/rehearsal/equipment/body.h"
 
 /* A level at or under this leaves its fault out. */
 #define EQUIPMENT_OFF_DB (-200.0)
@@ -11,6 +12,8 @@ typedef struct {
     double speaker_latency; /* ms */
     double speaker_sleep;   /* dBFS, the peak that wakes it */
     double clock_drift;     /* ppm */
+
+    BodyConfig body;
 
     double microphone_swing; /* m, to either side */
     double microphone_agc;   /* dB, the most that it adds */

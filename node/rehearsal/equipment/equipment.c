@@ -38,6 +38,7 @@ typedef struct {
 } Speaker;
 
 typedef struct {
+    Body body;
     DelayLine line;
     double gate_power, gate_gain, since_open_s;
     double agc_power;
@@ -80,6 +81,7 @@ Equipment *equipment_new(const EquipmentConfig *config, EquipmentFormat format)
     for (size_t i = 0; i < format.inputs; i++) {
         delay_line_init(&equipment->microphones[i].line, (size_t)(swing_s * format.rate_hz) + 8);
         equipment->microphones[i].since_open_s = GATE_HOLD_S;
+        equipment->microphones[i].body = body_make(config->body, format.rate_hz);
     }
     equipment->output_mean = allocate(format.block, sizeof(float));
     equipment->input_mean = allocate(format.block, sizeof(float));
@@ -291,6 +293,7 @@ void equipment_pick_up(Equipment *equipment, float *const *microphones)
     for (size_t channel = 0; channel < equipment->format.inputs; channel++) {
         Microphone *microphone = &equipment->microphones[channel];
         float *samples = microphones[channel];
+        body_process(&microphone->body, samples, block);
         if (config->microphone_swing > 0) {
             swing(equipment, microphone, samples);
         }

@@ -1,7 +1,7 @@
 /* What cheap parts do to a node's sound, on its way out and on its way back:
  *
  *     outputs > + monitor > sleep > latency and drift > (loudspeakers, room)
- *     (room) > swing > gate > automatic gain > + hum, ticks, crosstalk, DC > inputs
+ *     (room) > body > swing > gate > automatic gain > + hum, ticks, crosstalk, DC > inputs
  *
  * One thread at a time may use it. */
 #pragma once
