@@ -5,12 +5,11 @@
 
 #include "common/memory.h"
 #include "node/dsp/level.h"
-#include "node/dsp/random.h"
 #include "node/rehearsal/acoustics/loop_gain.h"
+#include "node/rehearsal/carrier.h"
 #include "node/rehearsal/channels.h"
-#include "node/rehearsal/equipment/equipment.h"
+#include "node/rehearsal/station.h"
 #include "node/rehearsal/visitor.h"
-#include "node/rehearsal/walker.h"
 
 #define DEAF_PEAK 1e-7 /* a loop this weak is a silent channel, not a quiet one */
 
@@ -19,33 +18,32 @@ enum {
     MAX_RECEIVERS = SCENE_MAX_CHANNELS + EARS,
 };
 
-/* One room, with the spots and blocks of sound that go in and come out. */
+/* One building, with the spots and blocks of sound that go in and come out. */
 typedef struct {
     Room *room;
-    Spot sources[MAX_SOURCES], receivers[MAX_RECEIVERS];
+    Spot sources[MAX_SOURCES], receivers[MAX_RECEIVERS], bodies[SCENE_MAX_VISITORS];
     const float *in[MAX_SOURCES];
     float *out[MAX_RECEIVERS];
-    size_t source_count, receiver_count;
+    size_t source_count, receiver_count, body_count;
 } Space;
 
-/* A node's hardware. */
 typedef struct {
-    Span sources, receivers; /* in its space */
-    Loudspeaker speakers[AGENT_MAX_CHANNELS];
-    Equipment *equipment;
+    Station station;
+    Space *space;
+    Span sources, receivers;
     double own_peak;
-    float microphone_gain, noise_gain;
-    Random noise;
-} Station;
+} Node;
 
 struct Venue {
     const Scene *scene;
     size_t block;
-    Space *spaces;
-    Station stations[SCENE_MAX_NODES];
+    Space *spaces; /* by building */
+    Node nodes[SCENE_MAX_NODES];
     Visitor visitors[SCENE_MAX_VISITORS];
-    Walker walkers[SCENE_MAX_NODES + 1];
-    size_t walker_count;
+    Wanderer wanderers[SCENE_MAX_VISITORS];
+    Carrier *carriers; /* the nodes', the visitors', and last the listener's */
+    size_t carrier_count;
+    Hrtf *hrtf;
     float ear_gain;
     float **played, **visiting, **heard, **at_ears;
 
@@ -53,6 +51,11 @@ struct Venue {
     const float *const *speakers;
     float *const *microphones;
 };
+
+static Space *space_of(const Venue *venue, const Place *place)
+{
+    return &venue->spaces[venue->scene->rooms[place->room].building];
+}
 
 static Span add_sources(Space *space, const Spot *spots, float *const *blocks, size_t count)
 {
@@ -74,74 +77,98 @@ static Span add_receivers(Space *space, const Spot *spots, float *const *blocks,
     return span;
 }
 
-static void add_walker(Venue *venue, Place place, Span sources, Span receivers)
+static Carrier *add_carrier(Venue *venue, const Place *place)
 {
-    Space *space = &venue->spaces[place.room];
-    Walker *walker = &venue->walkers[venue->walker_count++];
-    *walker =
-        (Walker){place.track, venue->scene->rooms[place.room].size, .position = place.position};
-    walker_carry(walker, &space->sources[sources.first], sources.count);
-    walker_carry(walker, &space->receivers[receivers.first], receivers.count);
+    bool measured = venue->scene->rooms[place->room].measured;
+    Carrier *carrier = &venue->carriers[venue->carrier_count++];
+    *carrier = (Carrier){measured ? NULL : scene_building_of(venue->scene, place->room),
+                         place->position, place->track, .on_route = place->walks};
+    return carrier;
 }
 
-static void set_up_station(Venue *venue, size_t index)
+static void add_node(Venue *venue, size_t index)
 {
-    const Scene *scene = venue->scene;
-    const SceneNode *node = &scene->nodes[index];
-    Station *station = &venue->stations[index];
-    Space *space = &venue->spaces[node->place.room];
-    station->sources = add_sources(space, node->speakers, &venue->played[node->first_speaker],
-                                   (size_t)node->engine.outputs);
-    station->receivers =
-        add_receivers(space, node->microphones, &venue->heard[node->first_microphone],
-                      (size_t)node->engine.inputs);
-    for (size_t i = 0; i < station->sources.count; i++) {
-        station->speakers[i] = loudspeaker_make(node->loudspeaker, scene->rate);
+    const SceneNode *config = &venue->scene->nodes[index];
+    Node *node = &venue->nodes[index];
+    node->station = station_make(venue->scene, index, venue->block);
+    node->space = space_of(venue, &config->place);
+    node->sources = add_sources(node->space, config->speakers,
+                                &venue->played[config->first_speaker], node->station.outputs);
+    node->receivers = add_receivers(node->space, config->microphones,
+                                    &venue->heard[config->first_microphone], node->station.inputs);
+    Carrier *carrier = add_carrier(venue, &config->place);
+    carrier_take(carrier, &node->space->sources[node->sources.first], node->sources.count, false);
+    carrier_take(carrier, &node->space->receivers[node->receivers.first], node->receivers.count,
+                 true);
+}
+
+static bool add_visitor(Venue *venue, size_t index, Error *error)
+{
+    const SceneVisitor *config = &venue->scene->visitors[index];
+    Space *space = space_of(venue, &config->place);
+    Carrier *carrier = add_carrier(venue, &config->place);
+    Spot *body = &space->bodies[space->body_count++];
+    *body = config->spot;
+    carrier_take(carrier, body, 1, false);
+    if (config->file) {
+        Spot *mouth = &space->sources[add_sources(space, body, &venue->visiting[index], 1).first];
+        mouth->body = body;
+        carrier_take(carrier, mouth, 1, false);
     }
-    station->equipment = equipment_new(
-        &node->equipment,
-        (EquipmentFormat){station->receivers.count, station->sources.count, venue->block,
-                          scene->rate, scene_seed(scene, SEED_EQUIPMENT, index)});
-    station->noise = (Random){scene_seed(scene, SEED_NOISE, index)};
-    station->noise_gain = (float)db_to_gain(scene->rooms[node->place.room].noise);
-    if (node->place.walks) {
-        add_walker(venue, node->place, station->sources, station->receivers);
+    if (config->wander && !config->place.walks) {
+        carrier->wanderer = &venue->wanderers[index];
+        *carrier->wanderer = wanderer_make(carrier->building, body->position,
+                                           scene_seed(venue->scene, SEED_STROLL, index));
     }
+    return visitor_load(&venue->visitors[index], venue->scene, index, error);
+}
+
+static bool add_listener(Venue *venue, Error *error)
+{
+    const SceneListener *listener = &venue->scene->listener;
+    Space *space = space_of(venue, &listener->place);
+    Span ears = add_receivers(space, listener->ears, venue->at_ears, EARS);
+    Carrier *carrier = add_carrier(venue, &listener->place);
+    carrier->facing = listener->facing * M_PI / 180;
+    if (listener->kind == EARS_BINAURAL) {
+        venue->hrtf = hrtf_load(listener->hrtf, venue->scene->rate, error);
+        if (!venue->hrtf) {
+            return error_locate(error, listener->hrtf_source);
+        }
+        space->receivers[ears.first].hrtf = venue->hrtf;
+        space->receiver_count = ears.first + 1;
+        carrier->turns = true;
+    }
+    carrier_take(carrier, &space->receivers[ears.first], space->receiver_count - ears.first, false);
+    return true;
 }
 
 static bool furnish(Venue *venue, Error *error)
 {
-    const Scene *scene = venue->scene;
-    for (size_t i = 0; i < scene->node_count; i++) {
-        set_up_station(venue, i);
+    for (size_t i = 0; i < venue->scene->node_count; i++) {
+        add_node(venue, i);
     }
-    for (size_t i = 0; i < scene->visitor_count; i++) {
-        if (!visitor_load(&venue->visitors[i], scene, i, error)) {
+    for (size_t i = 0; i < venue->scene->visitor_count; i++) {
+        if (!add_visitor(venue, i, error)) {
             return false;
         }
-        add_sources(&venue->spaces[scene->visitors[i].place.room], &scene->visitors[i].spot,
-                    &venue->visiting[i], 1);
     }
-    Place place = scene->listener.place;
-    Span ears =
-        add_receivers(&venue->spaces[place.room], scene->listener.ears, venue->at_ears, EARS);
-    if (place.walks) {
-        add_walker(venue, place, (Span){0}, ears);
-    }
-    return true;
+    return add_listener(venue, error);
 }
 
 static bool build_rooms(Venue *venue, Error *error)
 {
-    for (size_t i = 0; i < venue->scene->room_count; i++) {
-        const SceneRoom *config = &venue->scene->rooms[i];
-        Space *space = &venue->spaces[i];
-        RoomLayout layout = {space->sources,      space->receivers,      NULL,
-                             space->source_count, space->receiver_count, 0,
-                             venue->scene->rate,  venue->block};
-        Building building = {{{{0, 0, 0}, config->size, config->reverberation}}, .room_count = 1};
-        space->room = config->measured ? measured_room_new(layout, error)
-                                       : modelled_room_new(layout, &building);
+    const Scene *scene = venue->scene;
+    for (size_t i = 0; i < scene->room_count; i++) {
+        Space *space = &venue->spaces[scene->rooms[i].building];
+        RoomLayout layout = {space->sources,      space->receivers,      space->bodies,
+                             space->source_count, space->receiver_count, space->body_count,
+                             scene->rate,         venue->block};
+        if (!space->room) {
+            space->room = scene->rooms[i].measured
+                              ? measured_room_new(layout, error)
+                              : modelled_room_new(layout, scene_building_of(scene, i));
+        }
         if (!space->room) {
             return false;
         }
@@ -152,26 +179,24 @@ static bool build_rooms(Venue *venue, Error *error)
 static bool measure_loops(Venue *venue, Error *error)
 {
     for (size_t i = 0; i < venue->scene->node_count; i++) {
-        const SceneNode *node = &venue->scene->nodes[i];
-        Station *station = &venue->stations[i];
-        station->own_peak = loop_peak(venue->spaces[node->place.room].room, station->sources,
-                                      station->receivers, station->speakers[0], venue->scene->rate);
-        if (station->own_peak < DEAF_PEAK) {
-            return error_at(error, node->microphones[0].given_at,
+        const SceneNode *config = &venue->scene->nodes[i];
+        Node *node = &venue->nodes[i];
+        node->own_peak = loop_peak(node->space->room, node->sources, node->receivers,
+                                   node->station.speakers[0], venue->scene->rate);
+        if (node->own_peak < DEAF_PEAK) {
+            return error_at(error, config->microphones[0].given_at,
                             "%s would not hear itself: its response is silent from 50 Hz to 10 kHz",
-                            node->name);
+                            config->name);
         }
     }
     return true;
 }
 
-static double strongest_peak(const Venue *venue, size_t room)
+static double strongest_peak(const Venue *venue, const Space *space)
 {
     double peak = 0;
-    for (size_t i = 0; i < venue->scene->node_count; i++) {
-        if (venue->scene->nodes[i].place.room == room) {
-            peak = fmax(peak, venue->stations[i].own_peak);
-        }
+    for (const Node *node = venue->nodes; node < venue->nodes + venue->scene->node_count; node++) {
+        peak = node->space == space ? fmax(peak, node->own_peak) : peak;
     }
     return peak;
 }
@@ -185,13 +210,13 @@ static void set_gains(Venue *venue)
         const SceneNode *node = &scene->nodes[i];
         const SceneRoom *room = &scene->rooms[node->place.room];
         bool follows_room = isnan(node->mounting.loop_gain);
-        double peak = follows_room && room->measured ? strongest_peak(venue, node->place.room)
-                                                     : venue->stations[i].own_peak;
+        double peak = follows_room && room->measured ? strongest_peak(venue, venue->nodes[i].space)
+                                                     : venue->nodes[i].own_peak;
         double wanted = db_to_gain(follows_room ? room->loop_gain : node->mounting.loop_gain);
-        venue->stations[i].microphone_gain = (float)(wanted / peak);
+        venue->nodes[i].station.microphone_gain = (float)(wanted / peak);
     }
     venue->ear_gain = (float)(db_to_gain(scene->listener.level) /
-                              strongest_peak(venue, scene->listener.place.room));
+                              strongest_peak(venue, space_of(venue, &scene->listener.place)));
 }
 
 Venue *venue_new(const Scene *scene, size_t block, Error *error)
@@ -199,7 +224,8 @@ Venue *venue_new(const Scene *scene, size_t block, Error *error)
     Venue *venue = allocate(1, sizeof *venue);
     venue->scene = scene;
     venue->block = block;
-    venue->spaces = allocate(scene->room_count, sizeof(Space));
+    venue->spaces = allocate(scene->building_count, sizeof(Space));
+    venue->carriers = allocate(scene->node_count + scene->visitor_count + 1, sizeof(Carrier));
     venue->played = channels_new(scene->speaker_count, block);
     venue->visiting = channels_new(scene->visitor_count, block);
     venue->heard = channels_new(scene->microphone_count, block);
@@ -217,7 +243,7 @@ void venue_free(Venue *venue)
     if (!venue) {
         return;
     }
-    for (size_t i = 0; i < venue->scene->room_count; i++) {
+    for (size_t i = 0; i < venue->scene->building_count; i++) {
         if (venue->spaces[i].room) {
             venue->spaces[i].room->destroy(venue->spaces[i].room);
         }
@@ -226,8 +252,10 @@ void venue_free(Venue *venue)
         free(venue->visitors[i].sound.samples);
     }
     for (size_t i = 0; i < venue->scene->node_count; i++) {
-        equipment_free(venue->stations[i].equipment);
+        equipment_free(venue->nodes[i].station.equipment);
     }
+    hrtf_free(venue->hrtf);
+    free(venue->carriers);
     free(venue->spaces);
     free(venue->played);
     free(venue->visiting);
@@ -239,32 +267,16 @@ void venue_free(Venue *venue)
 static void drive_speakers(void *context, size_t node)
 {
     Venue *venue = context;
-    Station *station = &venue->stations[node];
     size_t first = venue->scene->nodes[node].first_speaker;
-    equipment_play(station->equipment, &venue->speakers[first], &venue->played[first]);
-    for (size_t i = 0; i < station->sources.count; i++) {
-        float *played = venue->played[first + i];
-        loudspeaker_process(&station->speakers[i], played, played, venue->block);
-    }
+    station_play(&venue->nodes[node].station, &venue->speakers[first], &venue->played[first]);
 }
 
 static void pick_up(void *context, size_t node)
 {
     Venue *venue = context;
-    Station *station = &venue->stations[node];
-    float gain = station->microphone_gain, noise_gain = station->noise_gain;
-    Random noise = station->noise;
-    for (size_t i = 0; i < station->receivers.count; i++) {
-        size_t channel = venue->scene->nodes[node].first_microphone + i;
-        const float *heard = venue->heard[channel];
-        float *out = venue->microphones[channel];
-        for (size_t n = 0; n < venue->block; n++) {
-            out[n] = gain * heard[n] + noise_gain * random_noise(&noise);
-        }
-    }
-    station->noise = noise;
-    equipment_pick_up(station->equipment,
-                      &venue->microphones[venue->scene->nodes[node].first_microphone]);
+    size_t first = venue->scene->nodes[node].first_microphone;
+    station_pick_up(&venue->nodes[node].station, read_only(&venue->heard[first]),
+                    &venue->microphones[first]);
 }
 
 static void advance_people(Venue *venue, uint64_t now)
@@ -275,10 +287,12 @@ static void advance_people(Venue *venue, uint64_t now)
             visitor_play(&venue->visitors[i], now, venue->visiting[i], venue->block);
         }
     }
-    double rate_hz = venue->scene->rate;
-    for (size_t i = 0; now != VENUE_PAUSED && i < venue->walker_count; i++) {
-        walker_step(&venue->walkers[i], (double)(now + venue->block) / rate_hz,
-                    (double)venue->block / rate_hz);
+    double rate_hz = venue->scene->rate, step_s = (double)venue->block / rate_hz;
+    for (size_t i = 0; i < venue->carrier_count; i++) {
+        if (now != VENUE_PAUSED) {
+            carrier_follow(&venue->carriers[i], (double)(now + venue->block) / rate_hz, step_s);
+        }
+        carrier_step(&venue->carriers[i], step_s);
     }
 }
 
@@ -290,7 +304,7 @@ void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
     venue->microphones = microphones;
     thread_pool_run(pool, drive_speakers, venue, scene->node_count);
     advance_people(venue, now);
-    for (size_t i = 0; i < scene->room_count; i++) {
+    for (size_t i = 0; i < scene->building_count; i++) {
         Space *space = &venue->spaces[i];
         space->room->process(space->room, space->in, space->out, pool);
     }
@@ -302,15 +316,65 @@ void venue_process(Venue *venue, uint64_t now, const float *const *speakers,
     }
 }
 
+/* Returns its carrier, and which of that one's loads it is; SIZE_MAX if it is the whole. */
+static Carrier *find_thing(const Venue *venue, Thing thing, size_t *load)
+{
+    const Scene *scene = venue->scene;
+    *load = SIZE_MAX;
+    if (thing.kind == THING_LISTENER) {
+        return &venue->carriers[venue->carrier_count - 1];
+    }
+    if (thing.kind == THING_NODE || thing.kind == THING_VISITOR) {
+        return &venue->carriers[thing.index + (thing.kind == THING_NODE ? 0 : scene->node_count)];
+    }
+    bool speaker = thing.kind == THING_SPEAKER;
+    size_t node = 0, channel = thing.index;
+    for (; channel >= (speaker ? venue->nodes[node].sources : venue->nodes[node].receivers).count;
+         node++) {
+        channel -= (speaker ? venue->nodes[node].sources : venue->nodes[node].receivers).count;
+    }
+    *load = channel + (speaker ? 0 : venue->nodes[node].sources.count);
+    return &venue->carriers[node];
+}
+
+void venue_move(Venue *venue, Thing thing, Point place)
+{
+    size_t load;
+    Carrier *carrier = find_thing(venue, thing, &load);
+    if (load == SIZE_MAX) {
+        carrier_put(carrier, place);
+    } else {
+        carrier_put_load(carrier, load, place);
+    }
+}
+
+void venue_turn_listener(Venue *venue, double degrees)
+{
+    carrier_face(&venue->carriers[venue->carrier_count - 1], degrees * M_PI / 180);
+}
+
+Point venue_position(const Venue *venue, Thing thing)
+{
+    size_t load;
+    const Carrier *carrier = find_thing(venue, thing, &load);
+    return load == SIZE_MAX ? carrier->position : carrier->loads[load].spot->position;
+}
+
+double venue_listener_facing(const Venue *venue)
+{
+    const Carrier *carrier = &venue->carriers[venue->carrier_count - 1];
+    return remainder(carrier->facing + carrier->turn, 2 * M_PI) * 180 / M_PI;
+}
+
 double venue_loop_gain_db(const Venue *venue, size_t node)
 {
-    return 20 * log10(venue->stations[node].own_peak * venue->stations[node].microphone_gain);
+    return 20 * log10(venue->nodes[node].own_peak * venue->nodes[node].station.microphone_gain);
 }
 
 size_t venue_response_length(const Venue *venue)
 {
     size_t length = 0;
-    for (size_t i = 0; i < venue->scene->room_count; i++) {
+    for (size_t i = 0; i < venue->scene->building_count; i++) {
         length = max_size(length, venue->spaces[i].room->response_length);
     }
     return length;
@@ -319,19 +383,20 @@ size_t venue_response_length(const Venue *venue)
 void venue_responses(const Venue *venue, size_t node, size_t speaker, float *const *responses)
 {
     const Scene *scene = venue->scene;
-    const SceneNode *playing = &scene->nodes[node];
+    const Node *playing = &venue->nodes[node];
     float *heard[SCENE_MAX_CHANNELS] = {0};
     size_t count = 0;
-    for (const SceneNode *other = scene->nodes; other < scene->nodes + scene->node_count; other++) {
-        for (int i = 0; other->place.room == playing->place.room && i < other->engine.inputs; i++) {
-            heard[count++] = responses[other->first_microphone + (size_t)i];
+    for (size_t other = 0; other < scene->node_count; other++) {
+        const Node *hearing = &venue->nodes[other];
+        for (size_t i = 0; hearing->space == playing->space && i < hearing->receivers.count; i++) {
+            heard[count++] = responses[scene->nodes[other].first_microphone + i];
         }
     }
-    const Room *room = venue->spaces[playing->place.room].room;
-    Span source = {venue->stations[node].sources.first + speaker, 1};
-    room->add_responses(room, (Probe){source, {0, count}, true}, heard);
+    const Room *room = playing->space->room;
+    room->add_responses(room, (Probe){{playing->sources.first + speaker, 1}, {0, count}, true},
+                        heard);
     for (size_t i = 0; i < count; i++) {
-        Loudspeaker filter = loudspeaker_make(playing->loudspeaker, scene->rate);
+        Loudspeaker filter = loudspeaker_make(scene->nodes[node].loudspeaker, scene->rate);
         loudspeaker_filter(&filter, heard[i], venue_response_length(venue));
     }
 }

@@ -8,6 +8,9 @@ bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *err
     *visitor = (Visitor){.start = scene_sample_at(scene, config->start),
                          .gain = (float)db_to_gain(config->level),
                          .repeat = config->repeat};
+    if (!config->file) {
+        return true;
+    }
     if (!sound_load(&visitor->sound, config->file, VISITOR_MAX_S, error)) {
         return error_locate(error, config->file_source);
     }
@@ -18,7 +21,7 @@ bool visitor_load(Visitor *visitor, const Scene *scene, size_t index, Error *err
 
 void visitor_play(const Visitor *visitor, uint64_t now, float *out, size_t count)
 {
-    if (now + count <= visitor->start) {
+    if (!visitor->sound.samples || now + count <= visitor->start) {
         return;
     }
     size_t wait = now < visitor->start ? (size_t)(visitor->start - now) : 0;

@@ -1,4 +1,4 @@
-/* A sound file that is played somewhere in a room. */
+/* The sound that a visitor makes: a file, or none. */
 #pragma once
 
 #include "node/patch/sound_file.h"

@@ -13,9 +13,9 @@ def text_of(point):
     return ", ".join(f"{value:.4f}" for value in point)
 
 
-def room(size, reverberation, name=""):
-    return f"[room {name}]\nsize = {text_of(size)}\nreverberation = {reverberation}\n".replace(
-        " ]", "]")
+def room(size, reverberation, name=None, corner=(0, 0)):
+    heading = f"[room {name}]\nposition = {text_of(corner[:2])}" if name else "[room]"
+    return f"{heading}\nsize = {text_of(size)}\nreverberation = {reverberation}\n"
 
 
 def responses(folder, scene, speakers, microphones, *flags):

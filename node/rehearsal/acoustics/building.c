@@ -1,7 +1,7 @@
 #include "node/rehearsal/acoustics/building.h"
 
 #define DOORWAY_M 0.6     /* this near to an opening, one begins to be in the next room */
-#define WAVELENGTH_M 0.7  /* of the sound whose bending round an edge stands for all */
+#define WAVELENGTH_M 0.3  /* of the sound whose bending round an edge stands for all */
 #define SOFT_EDGE_M 0.3   /* over which a reflection fades into an opening */
 #define TOUCHING_M 0.0001 /* allows for rounding */
 
@@ -99,19 +99,28 @@ typedef struct {
     bool on_foot; /* then an edge is sharp, and only the floor plan counts */
 } Line;
 
-/* Sound reaches about one Fresnel zone into the shadow of an edge. */
+/* From a point in an opening's plane to its nearest jamb or its lintel; negative outside it. */
+static double inside_by(const Opening *opening, Point point)
+{
+    Point past_low = point_minus(point, opening->low), to_high = point_minus(opening->high, point);
+    double sideways = opening->low.x == opening->high.x ? fmin(past_low.y, to_high.y)
+                                                        : fmin(past_low.x, to_high.x);
+    return fmin(sideways, to_high.z);
+}
+
+/* The edge of a shadow is about one Fresnel zone wide. */
 static double share_passing(const Opening *opening, const Line *line)
 {
     double along = crossing(opening, line->from, line->to);
     if (!(along >= -TOUCHING_M && along <= 1 + TOUCHING_M)) {
         return 0;
     }
-    double miss = opening_distance(opening, point_between(line->from, line->to, along));
+    double inside = inside_by(opening, point_between(line->from, line->to, along));
     if (line->on_foot) {
-        return miss < TOUCHING_M;
+        return inside > -TOUCHING_M;
     }
     double zone = WAVELENGTH_M * point_distance(line->from, line->to) * fabs(along * (1 - along));
-    return smooth_step(1 - miss / (sqrt(zone) + TOUCHING_M));
+    return smooth_step(0.5 + inside / (sqrt(zone) + TOUCHING_M));
 }
 
 /* The best chain of openings from `room`. Its depth is at most the number of rooms. */

@@ -4,7 +4,7 @@
 
 #include "node/rehearsal/acoustics/point.h"
 
-enum { BUILDING_MAX_ROOMS = 16, BUILDING_MAX_OPENINGS = 32 };
+enum { BUILDING_MAX_ROOMS = 16, BUILDING_MAX_OPENINGS = 32, MAX_BODIES = 64 };
 
 typedef struct {
     Point corner, size;

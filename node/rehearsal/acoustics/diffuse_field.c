@@ -14,7 +14,8 @@ enum { STRIDE_VECTORS = TAP_STRIDE / LANES };
 #define LAP_SPREAD 0.7     /* the waves' laps differ from their mean by up to this share */
 #define TREBLE_LOSS 0.2 /* at 12 kHz sound dies this much faster; it grows as the pitch squared */
 #define TREBLE_RATE_HZ 48000.0
-#define MOST_LEAKED 0.9 /* of a room's loss on each lap, through all its openings */
+#define EARLY_HEARD 0.25 /* of the energy before the tail, by the reflections */
+#define MOST_LEAKED 0.9  /* of a room's loss on each lap, through all its openings */
 
 /* One stride of all of a room's waves. */
 typedef Lanes Slice[PLANE_WAVES][STRIDE_VECTORS];
@@ -226,23 +227,34 @@ size_t diffuse_field_max_delay(const DiffuseField *field)
     return field->max_delay;
 }
 
+/* How much of Sabine's reverberant energy a room's tail and reflections make together. As in real
+ * rooms it is less than all, most of all in dead ones. */
+static double heard_share(double late)
+{
+    return late * late + EARLY_HEARD * (1 - late * late);
+}
+
 /* The share of a source's power that goes from its own room straight into the next one's tail. The
  * couplings carry only tails, so this stands for the sound that crosses early: on average, what
- * completes the energy balance, and near an opening, what falls on it. */
+ * completes the energy balance, and what falls on an opening from within about its width, or from
+ * anywhere in open air. */
 static double crossing_early(const DiffuseField *field, size_t from, size_t room, Point at)
 {
+    bool has_tail = field->tails[from].waves.count > 0;
     double falling = 0;
     for (size_t i = 0; i < field->building->opening_count; i++) {
         const Opening *opening = &field->building->openings[i];
         if (opening_leads_to(opening, from) == room) {
             double area = opening_area(opening), metres = opening_distance(opening, at);
-            falling += area / (8 * M_PI * metres * metres + 4 * area);
+            double solid_share = area / (8 * M_PI * metres * metres + 4 * area);
+            falling += solid_share * (has_tail ? area / (area + metres * metres) : 1);
         }
     }
     if (falling == 0) {
         return 0;
     }
-    double late = field->tails[room].late, missing = 1 - late * field->tails[from].late;
+    double late = field->tails[room].late, late_here = field->tails[from].late;
+    double missing = sqrt(heard_share(late) * heard_share(late_here)) - late * late_here;
     return fmax(falling * late,
                 energy_reaching(field->balance, from, room) * fmin(missing / (2 * late), 2));
 }

@@ -6,8 +6,6 @@
 #include "node/rehearsal/acoustics/shoebox.h"
 #include "node/rehearsal/acoustics/taps.h"
 
-enum { MAX_BODIES = 64 };
-
 /* What all paths share. */
 typedef struct {
     const Building *building;

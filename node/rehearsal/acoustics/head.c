@@ -6,13 +6,13 @@
 #include "common/memory.h"
 #include "node/rehearsal/channels.h"
 
+#define R M_SQRT1_2
 static const Point AROUND[] = {
-    {1, 0, 0},  {M_SQRT1_2, M_SQRT1_2, 0},
-    {0, 1, 0},  {-M_SQRT1_2, M_SQRT1_2, 0},
-    {-1, 0, 0}, {-M_SQRT1_2, -M_SQRT1_2, 0},
-    {0, -1, 0}, {M_SQRT1_2, -M_SQRT1_2, 0},
-    {0, 0, 1},  {0, 0, -1},
+    {1, 0, 0},    {R, R, 0},     {0, 1, 0},      {-R, R, 0},    {-1, 0, 0},    {-R, -R, 0},
+    {0, -1, 0},   {R, -R, 0},    {.5, .5, R},    {-.5, .5, R},  {-.5, -.5, R}, {.5, -.5, R},
+    {.5, .5, -R}, {-.5, .5, -R}, {-.5, -.5, -R}, {.5, -.5, -R}, {0, 0, 1},
 };
+#undef R
 
 enum { FIXED_BEAMS = COUNT_OF(AROUND) };
 

@@ -1,6 +1,6 @@
 /* A listener's head. Sound reaches it in beams, each from one direction and heard through that
- * direction's response: a beam for each source, and ten that stand still in the room, at the points
- * of the compass, above and below, for the reflections and the tail. */
+ * direction's response: a beam for each source, and 17 that stand still around it in the room, for
+ * the reflections and the tail. */
 #pragma once
 
 #include "node/rehearsal/acoustics/building.h"

@@ -10,12 +10,8 @@
 
 #include "common/memory.h"
 #include "node/dsp/denormals.h"
-#include "node/rehearsal/acoustics/diffuse_field.h"
-#include "node/rehearsal/acoustics/early_path.h"
-#include "node/rehearsal/acoustics/head.h"
-#include "node/rehearsal/acoustics/modes.h"
+#include "node/rehearsal/acoustics/port.h"
 #include "node/rehearsal/acoustics/room.h"
-#include "node/rehearsal/acoustics/source_bands.h"
 #include "node/rehearsal/channels.h"
 
 #define GLIDE_S 0.01
@@ -23,18 +19,12 @@
 
 enum { PROBE_BLOCK = 256, WAVES_PER_JOB = 16 };
 
-/* What joins a source or a receiver to each room's waves. */
-typedef struct {
-    Taps tails[BUILDING_MAX_ROOMS], modes[BUILDING_MAX_ROOMS];
-} Port;
-
 typedef struct {
     Room room;
     RoomLayout layout;
     Building building;
     EnergyBalance balance;
-    DiffuseField *field;
-    Modes *modes[BUILDING_MAX_ROOMS];
+    Reverberation shared;
 
     /* The sources, then the receivers, then the bodies. Only the first two have ports. */
     Whereabouts *places;
@@ -102,29 +92,10 @@ static bool look_around(ModelledRoom *model)
     return any;
 }
 
-static void follow_port(ModelledRoom *model, size_t end)
-{
-    const Whereabouts *place = &model->places[end];
-    Port *port = &model->ports[end];
-    Tap taps[MAX_WAVES];
-    for (size_t room = 0; room < model->building.room_count; room++) {
-        taps_arrive(&port->tails[room]);
-        taps_arrive(&port->modes[room]);
-        if (place->motion != STILL && port->tails[room].count > 0) {
-            diffuse_field_taps(model->field, room, place, taps);
-            taps_glide_to(&port->tails[room], taps, place->motion != MOVING);
-        }
-        if (place->motion != STILL) {
-            modes_taps(model->modes[room], place, taps);
-            taps_glide_to(&port->modes[room], taps, true);
-        }
-    }
-}
-
 static void follow_receiver(ModelledRoom *model, size_t receiver)
 {
     size_t sources = model->layout.source_count;
-    follow_port(model, sources + receiver);
+    port_follow(&model->ports[sources + receiver]);
     for (size_t source = 0; source < sources; source++) {
         early_path_follow(&model->paths[receiver * sources + source], &model->around);
     }
@@ -138,7 +109,7 @@ static void take_source(void *context, size_t source)
     ModelledRoom *model = context;
     source_bands_push(&model->bands[source], model->in[source]);
     if (model->following) {
-        follow_port(model, source);
+        port_follow(&model->ports[source]);
     }
 }
 
@@ -149,27 +120,25 @@ static void clear(const ModelledRoom *model, float *block)
 
 static void feed_tail(ModelledRoom *model, size_t room, size_t first)
 {
-    const Waves *waves = diffuse_field_waves(model->field, room);
+    const Waves *waves = diffuse_field_waves(model->shared.tails, room);
     for (size_t wave = first; wave < min_size(first + WAVES_PER_JOB, waves->count); wave++) {
         clear(model, waves->feeds[wave]);
         for (size_t source = 0; source < model->layout.source_count; source++) {
-            taps_add(&model->ports[source].tails[room], wave, 1, &model->bands[source].dull,
-                     model->glide, waves->feeds[wave]);
+            port_feed_tail(&model->ports[source], room, wave, &model->bands[source], model->glide);
         }
     }
 }
 
 static void ring_modes(ModelledRoom *model, size_t room)
 {
-    const Waves *waves = modes_waves(model->modes[room]);
+    const Waves *waves = modes_waves(model->shared.modes[room]);
     for (size_t wave = 0; wave < waves->count; wave++) {
         clear(model, waves->feeds[wave]);
         for (size_t source = 0; source < model->layout.source_count; source++) {
-            taps_add(&model->ports[source].modes[room], wave, 1, &model->bands[source].bass,
-                     model->glide, waves->feeds[wave]);
+            port_feed_mode(&model->ports[source], room, wave, &model->bands[source], model->glide);
         }
     }
-    modes_process(model->modes[room]);
+    modes_process(model->shared.modes[room]);
 }
 
 enum { JOBS_PER_ROOM = PLANE_WAVES / WAVES_PER_JOB + 1 };
@@ -193,8 +162,8 @@ static void add_reflections(const ModelledRoom *model, const Taps *taps, const H
     }
     for (size_t i = 0; head && taps->sounding && i < taps->count; i++) {
         Point side = {IMAGE_ROOMS[i].x, IMAGE_ROOMS[i].y, 0};
-        taps_add(taps, i, 1, history, model->glide,
-                 side.x == 0 && side.y == 0 ? sum : head_beam_toward(head, side));
+        taps_add_one(taps, i, history, model->glide,
+                     side.x == 0 && side.y == 0 ? sum : head_beam_toward(head, side));
     }
 }
 
@@ -207,22 +176,6 @@ static void add_early_sound(const ModelledRoom *model, const EarlyPath *path,
     for (size_t room = 0; room < model->building.room_count; room++) {
         add_reflections(model, &path->reflections[room], &bands->main, head, sum);
         add_reflections(model, &path->shadows[room], &bands->treble, head, sum);
-    }
-}
-
-/* A head takes the bass from above, where it reaches both ears alike. */
-static void add_waves(const ModelledRoom *model, const Port *port, size_t room, Head *head,
-                      float *sum)
-{
-    const Waves *waves = diffuse_field_waves(model->field, room);
-    for (size_t i = 0; port->tails[room].sounding && i < waves->count; i++) {
-        taps_add(&port->tails[room], i, 1, &waves->sounds[i], model->glide,
-                 head ? head_beam_toward(head, diffuse_field_origin(model->field, i)) : sum);
-    }
-    waves = modes_waves(model->modes[room]);
-    sum = head ? head_beam_toward(head, (Point){0, 0, 1}) : sum;
-    for (size_t i = 0; i < waves->count; i++) {
-        taps_add(&port->modes[room], i, 1, &waves->sounds[i], model->glide, sum);
     }
 }
 
@@ -240,12 +193,11 @@ static void hear(void *context, size_t receiver)
         add_early_sound(model, &model->paths[receiver * sources + source], &model->bands[source],
                         head, head ? head_source_beam(head, source) : sum);
     }
-    for (size_t room = 0; room < model->building.room_count; room++) {
-        add_waves(model, &model->ports[sources + receiver], room, head, sum);
-    }
     if (head) {
+        port_hear_with_head(&model->ports[sources + receiver], model->glide, head);
         head_hear(head, model->glide, &model->out[receiver]);
     } else {
+        port_hear(&model->ports[sources + receiver], model->glide, sum);
         memcpy(model->out[receiver], sum, model->layout.block * sizeof(float));
     }
 }
@@ -271,7 +223,7 @@ static void process(Room *room, const float *const *in, float *const *out, Threa
     step_glide(model);
     thread_pool_run(pool, take_source, model, model->layout.source_count);
     thread_pool_run(pool, feed_waves, model, model->building.room_count * JOBS_PER_ROOM);
-    diffuse_field_process(model->field);
+    diffuse_field_process(model->shared.tails);
     thread_pool_run(pool, hear, model, model->layout.receiver_count);
 }
 
@@ -311,11 +263,10 @@ static void destroy(Room *room)
 {
     ModelledRoom *model = (ModelledRoom *)room;
     for (size_t i = 0; i < model->building.room_count; i++) {
-        modes_free(model->modes[i]);
-        for (size_t end = 0; end < end_count(model); end++) {
-            free(model->ports[end].tails[i].to);
-            free(model->ports[end].modes[i].to);
-        }
+        modes_free(model->shared.modes[i]);
+    }
+    for (size_t end = 0; end < end_count(model); end++) {
+        port_release(&model->ports[end]);
     }
     for (size_t i = 0; i < model->layout.source_count; i++) {
         source_bands_release(&model->bands[i]);
@@ -323,7 +274,7 @@ static void destroy(Room *room)
     for (size_t i = 0; i < model->layout.source_count * model->layout.receiver_count; i++) {
         early_path_release(&model->paths[i], &model->around);
     }
-    diffuse_field_free(model->field);
+    diffuse_field_free(model->shared.tails);
     head_free(model->head);
     free(model->places);
     free(model->ports);
@@ -333,33 +284,36 @@ static void destroy(Room *room)
     free(model);
 }
 
-static void add_waves_and_ports(ModelledRoom *model, double crossover_hz)
+static void add_reverberation(ModelledRoom *model, double crossover_hz)
 {
     RoomLayout layout = model->layout;
     energy_balance_solve(&model->balance, &model->building);
-    model->field =
-        diffuse_field_new(&model->building, &model->balance, layout.rate_hz, layout.block);
-    model->ports = allocate(end_count(model), sizeof(Port));
+    model->shared = (Reverberation){
+        &model->around,
+        diffuse_field_new(&model->building, &model->balance, layout.rate_hz, layout.block),
+        .block = layout.block};
     for (size_t room = 0; room < model->building.room_count; room++) {
-        model->modes[room] = modes_new(&model->building, &model->balance, room, crossover_hz,
-                                       layout.rate_hz, layout.block);
-        for (Port *port = model->ports; port < model->ports + end_count(model); port++) {
-            port->tails[room] = taps_make(diffuse_field_waves(model->field, room)->count);
-            port->modes[room] = taps_make(modes_waves(model->modes[room])->count);
-        }
+        model->shared.modes[room] = modes_new(&model->building, &model->balance, room, crossover_hz,
+                                              layout.rate_hz, layout.block);
     }
 }
 
-static void add_paths(ModelledRoom *model)
+static void add_ports_and_paths(ModelledRoom *model)
 {
     RoomLayout layout = model->layout;
+    model->ports = allocate(end_count(model), sizeof(Port));
+    for (size_t end = 0; end < end_count(model); end++) {
+        const Spot *body = layout.body_count > 0 ? spot_of(model, end)->body : NULL;
+        model->ports[end] =
+            (Port){&model->shared, &model->places[end],
+                   .own_body = body ? &model->around.bodies[body - layout.bodies] : NULL};
+        port_init(&model->ports[end]);
+    }
     model->paths = allocate(layout.source_count * layout.receiver_count, sizeof(EarlyPath));
     for (size_t i = 0; i < layout.source_count * layout.receiver_count; i++) {
-        size_t source = i % layout.source_count, receiver = i / layout.source_count;
-        const Spot *body = layout.body_count > 0 ? layout.sources[source].body : NULL;
-        model->paths[i] =
-            (EarlyPath){&model->places[source], &model->places[layout.source_count + receiver],
-                        .own_body = body ? &model->around.bodies[body - layout.bodies] : NULL};
+        const Port *from = &model->ports[i % layout.source_count];
+        const Port *to = &model->ports[layout.source_count + i / layout.source_count];
+        model->paths[i] = (EarlyPath){from->place, to->place, .own_body = from->own_body};
         early_path_init(&model->paths[i], &model->around);
     }
 }
@@ -374,7 +328,7 @@ static void settle(ModelledRoom *model)
     for (int look = 0; look < 2; look++) {
         look_around(model);
         for (size_t source = 0; source < model->layout.source_count; source++) {
-            follow_port(model, source);
+            port_follow(&model->ports[source]);
         }
         for (size_t receiver = 0; receiver < model->layout.receiver_count; receiver++) {
             follow_receiver(model, receiver);
@@ -402,14 +356,14 @@ Room *modelled_room_new(RoomLayout layout, const Building *building)
     model->around = (Surroundings){&model->building, model->places + end_count(model),
                                    layout.body_count, .rate_hz = layout.rate_hz};
     double crossover_hz = modes_crossover_hz(building);
-    add_waves_and_ports(model, crossover_hz);
-    add_paths(model);
+    add_reverberation(model, crossover_hz);
+    add_ports_and_paths(model);
 
     SourceBandsConfig bands = {layout.rate_hz,
                                layout.block,
                                crossover_hz,
                                early_path_max_delay(&model->around),
-                               diffuse_field_max_delay(model->field),
+                               diffuse_field_max_delay(model->shared.tails),
                                layout.body_count > 0};
     model->bands = allocate(layout.source_count, sizeof(SourceBands));
     for (size_t source = 0; source < layout.source_count; source++) {

@@ -14,6 +14,11 @@ enum {
 #define LOWEST_CROSSOVER_HZ 40.0
 #define HIGHEST_CROSSOVER_HZ 200.0
 
+/* A place in another room reaches the modes at the nearest wall or corner, where they are several
+ * times as strong, and half of the bass that passes comes by way of its own room's modes. This
+ * share of the energy balance makes up for both. */
+#define NEXT_DOOR 0.125
+
 typedef struct {
     int x, y, z;
     double hz;
@@ -123,15 +128,15 @@ const Waves *modes_waves(const Modes *modes)
     return &modes->waves;
 }
 
-/* A place in another room reaches the modes at the nearest wall, where they are twice as strong,
- * and half of the bass that passes comes by way of its own room's modes. Hence the quarter. */
 void modes_taps(const Modes *modes, const Whereabouts *where, Tap *taps)
 {
     const Shoebox *box = &modes->building->rooms[modes->room];
     double power = 0;
     for (size_t from = 0; from < modes->building->room_count; from++) {
-        power += where->shares[from] *
-                 (from == modes->room ? 1 : energy_reaching(modes->balance, from, modes->room) / 4);
+        power +=
+            where->shares[from] *
+            (from == modes->room ? 1
+                                 : energy_reaching(modes->balance, from, modes->room) * NEXT_DOOR);
     }
     Point at = point_minus(box_nearest(box, where->at, 0), box->corner);
     Point phase = {M_PI * at.x / box->size.x, M_PI * at.y / box->size.y, M_PI * at.z / box->size.z};

@@ -11,7 +11,7 @@ static const BiquadConfig DULLING = {BIQUAD_HIGH_SHELF, 6000, BUTTERWORTH_Q, -4.
 /* Butterworth's, of the fourth order: the modes and the tail are unrelated, so their powers add. */
 static const double CROSSOVER_QS[] = {0.5412, 1.3066};
 
-enum { BASS, MAIN, DULL, TREBLE, BANDS };
+enum { BASS, MAIN, DULL, TREBLE, DULL_TREBLE, BANDS };
 
 SourceBands source_bands_make(SourceBandsConfig config)
 {
@@ -20,6 +20,7 @@ SourceBands source_bands_make(SourceBandsConfig config)
         .main = history_make(config.early_delay, config.block),
         .dull = history_make(config.late_delay, config.block),
         .treble = history_make(config.treble ? config.early_delay : 0, config.block),
+        .dull_treble = history_make(config.treble ? config.late_delay : 0, config.block),
         .config = config,
         .blocks = channels_new(BANDS, config.block),
     };
@@ -30,7 +31,8 @@ SourceBands source_bands_make(SourceBandsConfig config)
         biquad_tune(&bands.high_pass[i], section, config.rate_hz);
     }
     biquad_tune(&bands.shelf, DULLING, config.rate_hz);
-    one_pole_tune(&bands.above_body, BODY_HZ, config.rate_hz);
+    one_pole_tune(&bands.above_body[0], BODY_HZ, config.rate_hz);
+    bands.above_body[1] = bands.above_body[0];
     return bands;
 }
 
@@ -40,6 +42,7 @@ void source_bands_release(SourceBands *bands)
     free(bands->main.samples);
     free(bands->dull.samples);
     free(bands->treble.samples);
+    free(bands->dull_treble.samples);
     free(bands->blocks);
 }
 
@@ -58,11 +61,13 @@ void source_bands_push(SourceBands *bands, const float *block)
         out[MAIN][n] = (float)sample;
         out[DULL][n] = (float)biquad_tick(&bands->shelf, sample);
         if (config.treble) {
-            out[TREBLE][n] = (float)one_pole_high(&bands->above_body, sample);
+            out[TREBLE][n] = (float)one_pole_high(&bands->above_body[0], sample);
+            out[DULL_TREBLE][n] = (float)one_pole_high(&bands->above_body[1], out[DULL][n]);
         }
     }
     history_push(&bands->bass, out[BASS]);
     history_push(&bands->main, out[MAIN]);
     history_push(&bands->dull, out[DULL]);
     history_push(&bands->treble, out[TREBLE]);
+    history_push(&bands->dull_treble, out[DULL_TREBLE]);
 }

@@ -1,8 +1,9 @@
-/* A source's recent sound, in the four forms that the parts of a modelled room take:
+/* A source's recent sound, in the forms that the parts of a modelled room take:
  *
  *     source -+-> low-pass --> bass: the modes
  *             `-> high-pass -> main: the direct sound and the reflections
  *                               +--> shelf -----> dull: the tail
+ *                               |                   `-> high-pass -> dull_treble: shadows on it
  *                               `--> high-pass -> treble: shadows and echoes of bodies
  */
 #pragma once
@@ -20,10 +21,10 @@ typedef struct {
 } SourceBandsConfig;
 
 typedef struct {
-    History bass, main, dull, treble;
+    History bass, main, dull, treble, dull_treble;
     SourceBandsConfig config;
     Biquad low_pass[2], high_pass[2], shelf;
-    OnePole above_body;
+    OnePole above_body[2];
     float **blocks;
 } SourceBands;
 

@@ -128,9 +128,6 @@ static Tap tap_between(Tap from, Tap to, double share)
 void taps_add(const Taps *taps, size_t first, size_t count, const History *history, Glide glide,
               float *sum)
 {
-    if (!taps->sounding) {
-        return;
-    }
     const float *now = history_now(history);
     if (!taps->gliding) {
         add_fixed(now, taps->to + first, count, sum, history->block);

@@ -65,3 +65,11 @@ SHOAL_REALTIME static inline void taps_add_all(const Taps *taps, const History *
         taps_add(taps, 0, taps->count, history, glide, sum);
     }
 }
+
+SHOAL_REALTIME static inline void taps_add_one(const Taps *taps, size_t index,
+                                               const History *history, Glide glide, float *sum)
+{
+    if (taps->sounding && (taps->gliding || taps->to[index].gain != 0)) {
+        taps_add(taps, index, 1, history, glide, sum);
+    }
+}

@@ -38,8 +38,8 @@ static bool is_same_file(const char *path, const struct stat *other)
 
 static bool scene_reads(const Scene *scene, const struct stat *file)
 {
-    bool reads = is_same_file(scene->path, file) || is_same_file(scene->input, file) ||
-                 is_same_file(scene->score_path, file);
+    bool reads = is_same_file(scene->path, file) || is_same_file(scene->listener.hrtf, file) ||
+                 is_same_file(scene->input, file) || is_same_file(scene->score_path, file);
     for (size_t i = 0; i < scene->visitor_count; i++) {
         reads = reads || is_same_file(scene->visitors[i].file, file) ||
                 is_same_file(scene->visitors[i].spot.response, file);

@@ -14,9 +14,9 @@ typedef struct {
     FILE *out;
     const Scene *scene;
     size_t room;
-    const SceneRoom *walls; /* NULL unless the room is modelled */
-    Point low, high;        /* metres */
-    double scale;           /* pixels in a metre */
+    bool modelled;
+    Point low, high; /* metres */
+    double scale;    /* pixels in a metre */
 } Plan;
 
 static double lane_next_time(const Lane *lane, double time_s)
@@ -56,35 +56,46 @@ static Point node_position(const Plan *plan, size_t node)
     return point_toward((Point){0}, 2 * M_PI * (double)node / (double)plan->scene->node_count, 1);
 }
 
-static void include_point(Plan *plan, Point point)
+static bool shows(const Plan *plan, size_t room)
 {
-    plan->low = (Point){fmin(plan->low.x, point.x - 1), fmin(plan->low.y, point.y - 1), 0};
-    plan->high = (Point){fmax(plan->high.x, point.x + 1), fmax(plan->high.y, point.y + 1), 0};
+    return scene_on_one_plan(plan->scene, plan->room, room);
+}
+
+static void include_point(Plan *plan, Point point, double margin)
+{
+    plan->low =
+        (Point){fmin(plan->low.x, point.x - margin), fmin(plan->low.y, point.y - margin), 0};
+    plan->high =
+        (Point){fmax(plan->high.x, point.x + margin), fmax(plan->high.y, point.y + margin), 0};
 }
 
 static void include_route(Plan *plan, const Place *place)
 {
     for (size_t i = 0; has_route(place) && i < place->track->x.count; i++) {
-        include_point(plan, (Point){place->track->x.knots[i].value, NAN, 0});
+        include_point(plan, (Point){place->track->x.knots[i].value, NAN, 0}, 1);
     }
     for (size_t i = 0; has_route(place) && i < place->track->y.count; i++) {
-        include_point(plan, (Point){NAN, place->track->y.knots[i].value, 0});
+        include_point(plan, (Point){NAN, place->track->y.knots[i].value, 0}, 1);
     }
 }
 
 static Plan plan_make(FILE *out, const Scene *scene, size_t room)
 {
-    Plan plan = {out, scene, room, NULL, {INFINITY, INFINITY, 0}, {-INFINITY, -INFINITY, 0}, 0};
-    if (room < scene->room_count && !scene->rooms[room].measured) {
-        plan.walls = &scene->rooms[room];
-        plan.low = (Point){0};
-        plan.high = plan.walls->size;
+    Plan plan = {out, scene, room, false, {INFINITY, INFINITY, 0}, {-INFINITY, -INFINITY, 0}, 0};
+    plan.modelled = room < scene->room_count && !scene->rooms[room].measured;
+    for (size_t i = 0; plan.modelled && i < scene->room_count; i++) {
+        const Shoebox *box = &scene->rooms[i].box;
+        if (shows(&plan, i)) {
+            include_point(&plan, box->corner, 0);
+            include_point(&plan, point_plus(box->corner, box->size), 0);
+        }
     }
-    for (size_t i = 0; !plan.walls && i <= scene->node_count; i++) {
+    for (size_t i = 0; !plan.modelled && i <= scene->node_count; i++) {
         const Place *place =
             i < scene->node_count ? &scene->nodes[i].place : &scene->listener.place;
         if (place->room == room) {
-            include_point(&plan, i < scene->node_count ? node_position(&plan, i) : place->position);
+            include_point(&plan, i < scene->node_count ? node_position(&plan, i) : place->position,
+                          1);
             include_route(&plan, place);
         }
     }
@@ -117,18 +128,61 @@ static void draw_grid(const Plan *plan, Point near, Point far)
     }
 }
 
+static void draw_rectangle(const Plan *plan, const char *classes, Point low, Point high)
+{
+    Point near = on_page(plan, low), far = on_page(plan, high);
+    fprintf(plan->out, "<path class=\"%s\" d=\"M%.1f %.1fH%.1fV%.1fH%.1fZ\"/>\n", classes, near.x,
+            near.y, far.x, far.y, near.x);
+}
+
+static void draw_rooms(const Plan *plan, const char *classes, bool open_air_too)
+{
+    for (size_t i = 0; i < plan->scene->room_count; i++) {
+        const Shoebox *box = &plan->scene->rooms[i].box;
+        if (shows(plan, i) && (open_air_too || box->reverberation_s > 0)) {
+            draw_rectangle(plan, classes, box->corner, point_plus(box->corner, box->size));
+        }
+    }
+}
+
+/* An opening is a gap in the wall, with a thin line for its threshold. */
+static void draw_walls(const Plan *plan)
+{
+    const Scene *scene = plan->scene;
+    draw_rooms(plan, "wall", false);
+    for (size_t i = 0; i < scene->opening_count; i++) {
+        const Opening *opening = &scene->openings[i].shape;
+        if (shows(plan, opening->rooms[0])) {
+            Point from = on_page(plan, opening->low), to = on_page(plan, opening->high);
+            fprintf(plan->out,
+                    "<g class=\"opening\"><path d=\"M%.1f %.1f %.1f %.1f\"/>"
+                    "<path d=\"M%.1f %.1f %.1f %.1f\"/></g>\n",
+                    from.x, from.y, to.x, to.y, from.x, from.y, to.x, to.y);
+        }
+    }
+    for (size_t i = 0; i < scene->room_count; i++) {
+        const SceneRoom *room = &scene->rooms[i];
+        if (room->on_plan && shows(plan, i)) {
+            Point at = on_page(plan, point_on_floor(&room->box, 0, 1, 0));
+            svg_text(plan->out, at.x + 7, at.y + 16, "start", room->name);
+        }
+    }
+}
+
 static void draw_floor(const Plan *plan, bool to_scale)
 {
     Point near = on_page(plan, plan->low), far = on_page(plan, plan->high);
     svg_begin(plan->out, far.x + MARGIN, near.y + TOP_MARGIN, "Floor plan");
-    fprintf(plan->out, "<path class=\"panel\" d=\"M%.1f %.1fH%.1fV%.1fH%.1fZ\"/>\n", near.x, near.y,
-            far.x, far.y, near.x);
+    if (plan->modelled) {
+        draw_rooms(plan, "panel", true);
+    } else {
+        draw_rectangle(plan, "panel", plan->low, plan->high);
+    }
     if (to_scale) {
         draw_grid(plan, near, far);
     }
-    if (plan->walls && plan->walls->reverberation > 0) {
-        fprintf(plan->out, "<path class=\"wall\" d=\"M%.1f %.1fH%.1fV%.1fH%.1fZ\"/>\n", near.x,
-                near.y, far.x, far.y, near.x);
+    if (plan->modelled) {
+        draw_walls(plan);
     }
 }
 
@@ -167,16 +221,16 @@ static void draw_node(const Plan *plan, size_t index)
     const SceneNode *node = &plan->scene->nodes[index];
     Point position = node_position(plan, index), centre = on_page(plan, position);
     draw_route(plan, &node->place, "line");
-    for (int i = 0; plan->walls && i < node->engine.inputs; i++) {
+    for (int i = 0; plan->modelled && i < node->engine.inputs; i++) {
         Point at = on_page(plan, node->microphones[i].position);
         fprintf(plan->out, "<path class=\"line\" d=\"M%.1f %.1f %.1f %.1f\"/>", centre.x, centre.y,
                 at.x, at.y);
         draw_dot(plan, node->microphones[i].position, "hollow", 3.5);
     }
     for (int i = 0; i < node->engine.outputs; i++) {
-        draw_dot(plan, plan->walls ? node->speakers[i].position : position, "solid", 7);
+        draw_dot(plan, plan->modelled ? node->speakers[i].position : position, "solid", 7);
     }
-    bool microphone_above = plan->walls && node->microphones[0].position.y > position.y;
+    bool microphone_above = plan->modelled && node->microphones[0].position.y > position.y;
     draw_name(plan, position, node->name, microphone_above ? 21 : -12);
 }
 
@@ -186,15 +240,18 @@ static void draw_people(const Plan *plan)
     fputs("<g class=\"person\">", plan->out);
     for (size_t i = 0; i < scene->visitor_count; i++) {
         const Place *place = &scene->visitors[i].place;
-        if (place->room == plan->room && plan->walls) {
+        if (shows(plan, place->room) && plan->modelled) {
             Point at = on_page(plan, place->position);
             fprintf(plan->out, "<path class=\"hollow\" d=\"M%.1f %.1fl7 7-7 7-7-7z\"/>", at.x,
                     at.y - 7);
-            draw_name(plan, place->position, scene->visitors[i].name, 21);
+            draw_route(plan, place, "line control");
+            if (*scene->visitors[i].section || !scene->visitors[i].wander) {
+                draw_name(plan, place->position, scene->visitors[i].name, 21);
+            }
         }
     }
     const Place *place = &scene->listener.place;
-    if (place->room == plan->room && plan->walls) {
+    if (shows(plan, place->room) && plan->modelled) {
         Point at = on_page(plan, place->position);
         draw_route(plan, place, "line control");
         fprintf(plan->out,
@@ -210,7 +267,7 @@ static bool is_to_scale(const Plan *plan)
 {
     for (size_t i = 0; i < plan->scene->node_count; i++) {
         const Place *place = &plan->scene->nodes[i].place;
-        if (place->room == plan->room && isnan(place->position.x) && !has_route(place)) {
+        if (shows(plan, place->room) && isnan(place->position.x) && !has_route(place)) {
             return false;
         }
     }
@@ -224,7 +281,7 @@ void floor_plan_draw(FILE *out, const Scene *scene, size_t room)
     plan.scale /= to_scale ? 1 : 2;
     draw_floor(&plan, to_scale);
     for (size_t i = 0; i < scene->node_count; i++) {
-        if (scene->nodes[i].place.room == room) {
+        if (shows(&plan, scene->nodes[i].place.room)) {
             fprintf(out, "<g class=\"c%zu\">", html_colour(i));
             draw_node(&plan, i);
             fputs("</g>\n", out);
@@ -300,7 +357,7 @@ void floor_plan_draw_route(FILE *out, const Scene *scene, const Place *walker)
     draw_floor(&plan, true);
     for (size_t i = 0; i < scene->node_count; i++) {
         const Place *place = &scene->nodes[i].place;
-        if (place != walker && place->room == walker->room) {
+        if (place != walker && shows(&plan, place->room)) {
             fputs("<g class=\"person other\">", out);
             draw_route(&plan, place, "line");
             draw_dot(&plan, node_position(&plan, i), "solid", 4);

@@ -90,10 +90,26 @@ static json_t *room_json(const SceneRoom *config)
     json_t *room = json_pack("{ss sb sf}", "name", config->name, "measured", config->measured,
                              "noise_db", config->noise);
     if (!config->measured) {
-        json_object_set_new(room, "size", point_json(config->size));
-        json_object_set_new(room, "reverberation_s", json_real(config->reverberation));
+        json_object_set_new(room, "size", point_json(config->box.size));
+        json_object_set_new(room, "position",
+                            config->on_plan ? point_json(config->box.corner) : json_null());
+        json_object_set_new(room, "reverberation_s", json_real(config->box.reverberation_s));
     }
     return room;
+}
+
+static json_t *openings_json(const Scene *scene)
+{
+    json_t *openings = json_array();
+    for (size_t i = 0; i < scene->opening_count; i++) {
+        const Opening *shape = &scene->openings[i].shape;
+        json_array_append_new(openings,
+                              json_pack("{ss s[ss] so so}", "name", scene->openings[i].name,
+                                        "rooms", scene->rooms[shape->rooms[0]].name,
+                                        scene->rooms[shape->rooms[1]].name, "from",
+                                        point_json(shape->low), "to", point_json(shape->high)));
+    }
+    return openings;
 }
 
 void report_write_json(FILE *out, const Digest *digest)
@@ -115,6 +131,7 @@ void report_write_json(FILE *out, const Digest *digest)
     json_object_set_new(report, "seconds", rounded(digest_seconds(digest), 6));
     json_object_set_new(report, "lost_frames", json_integer((json_int_t)digest->lost_frames));
     json_object_set_new(report, "rooms", rooms);
+    json_object_set_new(report, "openings", openings_json(scene));
     json_object_set_new(report, "listener", listener);
     json_object_set_new(report, "nodes", nodes);
     json_dumpf(report, out, JSON_INDENT(2) | JSON_REAL_PRECISION(13));

@@ -47,28 +47,50 @@ static void write_facts(FILE *out, const Digest *digest)
     }
 }
 
-static void write_room(FILE *out, const Scene *scene, size_t index)
+static void describe_room(FILE *out, const SceneRoom *room)
 {
-    const SceneRoom *room = &scene->rooms[index];
-    fputs("<figure>", out);
-    if (scene->room_count > 1) {
-        html_wrap(out, "<h3>", room->name, "</h3>\n");
+    Point size = room->box.size;
+    if (room->on_plan) {
+        html_wrap(out, "<b>", room->name, "</b>: ");
     }
-    floor_plan_draw(out, scene, index);
-    fputs("<figcaption>", out);
     if (room->ir) {
         html_wrap(out, "Measured: ", file_name(room->ir), ".");
     } else if (room->measured) {
         fputs("Measured from each speaker to each microphone; places do not affect the sound.",
               out);
-    } else if (room->reverberation == 0) {
-        fprintf(out, "%g × %g m of open air.", room->size.x, room->size.y);
+    } else if (room->box.reverberation_s == 0) {
+        fprintf(out, "%g × %g m of open air.", size.x, size.y);
     } else {
-        fprintf(out, "%g × %g × %g m, with %g s of reverberation.", room->size.x, room->size.y,
-                room->size.z, room->reverberation);
+        fprintf(out, "%g × %g × %g m, with %g s of reverberation.", size.x, size.y, size.z,
+                room->box.reverberation_s);
     }
-    fprintf(out, " Noise at %g dBFS.%s</figcaption></figure>\n", room->noise,
-            room->measured ? "" : " Dots are speakers and rings are microphones.");
+    fprintf(out, " Noise at %g dBFS.%s", room->noise, room->on_plan ? "<br>" : " ");
+}
+
+/* Rooms on one plan are drawn together, with the first of them. */
+static void write_room(FILE *out, const Scene *scene, size_t index)
+{
+    const SceneRoom *room = &scene->rooms[index];
+    for (size_t earlier = 0; earlier < index; earlier++) {
+        if (scene_on_one_plan(scene, earlier, index)) {
+            return;
+        }
+    }
+    fputs("<figure>", out);
+    if (scene->room_count > 1 && !room->on_plan) {
+        html_wrap(out, "<h3>", room->name, "</h3>\n");
+    }
+    floor_plan_draw(out, scene, index);
+    fputs("<figcaption>", out);
+    for (size_t i = index; i < scene->room_count; i++) {
+        if (scene_on_one_plan(scene, i, index)) {
+            describe_room(out, &scene->rooms[i]);
+        }
+    }
+    fprintf(out, "%s%s</figcaption></figure>\n",
+            room->measured ? "" : "Dots are speakers and rings are microphones.",
+            !room->measured && scene->visitor_count > 0 ? " Diamonds are where visitors start."
+                                                        : "");
 }
 
 static void write_cell(FILE *out, double value, int decimals, const char *unit)

@@ -46,6 +46,10 @@ bool reports_write(const char *folder, const Digest *digest, Error *error)
     for (size_t i = 0; written && i < scene->node_count; i++) {
         written = write_sheet(folder, scene, scene->nodes[i].name, &scene->nodes[i].place, error);
     }
+    for (size_t i = 0; written && i < scene->visitor_count; i++) {
+        const SceneVisitor *visitor = &scene->visitors[i];
+        written = write_sheet(folder, scene, visitor->name, &visitor->place, error);
+    }
     return written && write_sheet(folder, scene, SCORE_LISTENER, &scene->listener.place, error);
 }
 

@@ -1,5 +1,6 @@
 /* [node NAME], and [nodes] for what they have in common. */
 #include <string.h>
+#include <strings.h>
 
 #include "common/text.h"
 #include "node/rehearsal/scene/sections.h"
@@ -60,6 +61,39 @@ static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *
                     SCENE_MAX_CHANNELS, SCENE_MAX_CHANNELS);
 }
 
+/* Such as "node3", which a score may call a node that has no name of its own. */
+static bool is_numbered(const char *name)
+{
+    size_t stem = strlen("node");
+    return strncasecmp(name, "node", stem) == 0 && name[stem] != '\0' &&
+           name[stem + strspn(name + stem, "0123456789")] == '\0';
+}
+
+/* Leaves the count at 0 if the score names none, or is for the nodes that the scene numbers. */
+static bool take_score_names(Scene *scene, NamedSection *named, bool counted, Error *error)
+{
+    const Score *score = scene->score;
+    size_t count = 0;
+    for (const TextItem *item = score->nodes; item < score->nodes + score->node_count; item++) {
+        if (names_equal(item->text, SCORE_LISTENER) || scene_has_visitor(scene, item->text)) {
+            continue;
+        }
+        if (is_numbered(item->text) && (scene->path || counted)) {
+            return true;
+        }
+        if (count == SCENE_MAX_NODES) {
+            return error_at(error, item->source, "too many nodes; a rehearsal accepts at most %d",
+                            SCENE_MAX_NODES);
+        }
+        if (!check_name(item->text, item->source, error)) {
+            return false;
+        }
+        named[count++] = (NamedSection){"nodes", item->text};
+    }
+    scene->node_count = count;
+    return true;
+}
+
 static bool name_nodes(Scene *scene, const Settings *settings, Error *error)
 {
     NamedSection named[SCENE_MAX_NODES];
@@ -68,6 +102,10 @@ static bool name_nodes(Scene *scene, const Settings *settings, Error *error)
     }
     const char *const sections[] = {"scene", SCENE_FLAGS, NULL};
     Source count_source = source_of(settings, sections, "nodes");
+    bool in_scene = scene->node_count > 0;
+    if (!in_scene && scene->score && !take_score_names(scene, named, count_source.file, error)) {
+        return false;
+    }
     if (scene->node_count == 0) {
         bool alone = scene->input || scene->rooms[0].ir;
         scene->node_count = count_source.file ? (size_t)scene->nodes_wanted
@@ -78,8 +116,8 @@ static bool name_nodes(Scene *scene, const Settings *settings, Error *error)
             named[i] = (NamedSection){"nodes", scene->unnamed[i]};
         }
     } else if (count_source.file && (size_t)scene->nodes_wanted != scene->node_count) {
-        return error_at(error, count_source, "the scene names %zu nodes, so it cannot have %d",
-                        scene->node_count, scene->nodes_wanted);
+        return error_at(error, count_source, "the %s names %zu nodes, so it cannot have %d",
+                        in_scene ? "scene" : "score", scene->node_count, scene->nodes_wanted);
     }
     for (size_t i = 0; i < scene->node_count; i++) {
         scene->nodes[i].section = named[i].section;

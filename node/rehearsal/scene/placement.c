@@ -28,27 +28,28 @@ static void default_loudspeaker(LoudspeakerConfig *config)
 
 /* Stands `count` spots in a ring around the node, the first toward the middle of the room. A walker
  * holds a single one overhead, where no wall can push it closer. */
-static bool place_ring(const Settings *settings, const SceneRoom *room, const SceneNode *node,
+static bool place_ring(const Scene *scene, const Settings *settings, const SceneNode *node,
                        const char *stem, const Point *given, Spot *spots, int count, double radius,
                        Error *error)
 {
     Point centre = node->place.position;
-    double inward = atan2(room->size.x / 2 - centre.x, room->size.y / 2 - centre.y);
+    Point middle = point_on_floor(&scene->rooms[node->place.room].box, 0.5, 0.5, 0);
+    double inward = atan2(middle.x - centre.x, middle.y - centre.y);
     for (int i = 0; i < count; i++) {
         spots[i].position = given[i];
         Point usual = point_toward(centre, inward + 2 * M_PI * i / count, radius);
         if (node->place.walks && count == 1) {
             usual = (Point){centre.x, centre.y, centre.z + radius};
         }
-        if (!settle_point(room, &spots[i].position, usual, key_source(settings, node, stem, i + 1),
-                          error)) {
+        if (!settle_point(scene, node->place.room, &spots[i].position, usual,
+                          key_source(settings, node, stem, i + 1), error)) {
             return false;
         }
     }
     return true;
 }
 
-static bool place_in_model(const Settings *settings, const SceneRoom *room, SceneNode *node,
+static bool place_in_model(const Scene *scene, const Settings *settings, SceneNode *node,
                            Point usual, Error *error)
 {
     const Mounting *mounting = &node->mounting;
@@ -58,13 +59,15 @@ static bool place_in_model(const Settings *settings, const SceneRoom *room, Scen
                         "microphone_1 = X, Y places one");
     }
     default_loudspeaker(&node->loudspeaker);
+    const Track *track = node->place.track;
+    double scored_m = track ? lane_at(&track->microphone_distance, 0) : NAN;
     int inputs = node->engine.inputs, outputs = node->engine.outputs;
-    return settle_point(room, &node->place.position, usual,
-                        key_source(settings, node, "position", 1), error) &&
-           place_ring(settings, room, node, "speaker", mounting->speakers, node->speakers, outputs,
+    return settle_place(scene, &node->place, usual, key_source(settings, node, "position", 1),
+                        error) &&
+           place_ring(scene, settings, node, "speaker", mounting->speakers, node->speakers, outputs,
                       outputs > 1 ? SPEAKER_RING_M : 0, error) &&
-           place_ring(settings, room, node, "microphone", mounting->microphones, node->microphones,
-                      inputs, mounting->microphone_distance, error);
+           place_ring(scene, settings, node, "microphone", mounting->microphones, node->microphones,
+                      inputs, isnan(scored_m) ? mounting->microphone_distance : scored_m, error);
 }
 
 static bool take_single_response(const SceneRoom *room, SceneNode *node, size_t neighbours,
@@ -124,21 +127,39 @@ static bool place_node(Scene *scene, const Settings *settings, size_t index, Err
         return take_matrix(settings, node, error);
     }
     size_t all = count_in_room(scene, node->place.room, scene->node_count);
-    return place_in_model(settings, room, node, point_spread(room->size, earlier, all), error);
+    return place_in_model(scene, settings, node, point_spread(&room->box, earlier, all), error);
+}
+
+/* Nodes that have no place are dealt out to the first room and those joined to it. */
+static void deal_out(Scene *scene)
+{
+    size_t room = 0;
+    for (SceneNode *node = scene->nodes; node < scene->nodes + scene->node_count; node++) {
+        if (!node->place.room_name && isnan(node->place.position.x)) {
+            node->place.room = room;
+            do {
+                room = (room + 1) % scene->room_count;
+            } while (scene->rooms[room].building != scene->rooms[0].building);
+        }
+    }
 }
 
 bool place_nodes(Scene *scene, const Settings *settings, Error *error)
 {
+    deal_out(scene);
+    bool has_node[SCENE_MAX_ROOMS] = {false}; /* by building */
     for (size_t i = 0; i < scene->node_count; i++) {
         if (!place_node(scene, settings, i, error)) {
             return false;
         }
+        has_node[scene->rooms[scene->nodes[i].place.room].building] = true;
     }
-    for (size_t i = 0; i < scene->room_count; i++) {
-        const SceneRoom *room = &scene->rooms[i];
-        if (count_in_room(scene, i, scene->node_count) == 0) {
+    for (const SceneRoom *room = scene->rooms; room < scene->rooms + scene->room_count; room++) {
+        if (!has_node[room->building]) {
             return error_at(error, settings_source(settings, room->section, NULL),
-                            "this room has no node; give one `room = %s`", room->name);
+                            "this room has no node; give one `room = %s`, or join it to another "
+                            "by an [opening]",
+                            room->name);
         }
     }
     return true;

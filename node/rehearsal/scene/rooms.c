@@ -6,9 +6,11 @@
 static const Point GALLERY_SIZE = {12, 8, 4};
 
 static const Param PARAMS[] = {
-    {PARAM_FIELD(SceneRoom, size), PARAM_POINT, "m", 0, 1, ROOM_MAX_M,
+    {"size", offsetof(SceneRoom, box.size), PARAM_POINT, "m", 0, 1, ROOM_MAX_M,
      .help = "Width, depth and height"},
-    {PARAM_FIELD(SceneRoom, reverberation), PARAM_NUMBER, "s", 1.2, 0, 20,
+    {"position", offsetof(SceneRoom, box.corner), PARAM_POINT, "m", 0, 0, ROOM_MAX_M,
+     .help = "Where its lower left corner is, on a plan of several rooms"},
+    {"reverberation", offsetof(SceneRoom, box.reverberation_s), PARAM_NUMBER, "s", 1.2, 0, 20,
      .help = "Time for sound to die by 60 dB; 0 is open air"},
     {PARAM_FIELD(SceneRoom, noise), PARAM_NUMBER, "dB", -70, -300, 0,
      .help = "White noise at each microphone, from full scale"},
@@ -28,16 +30,23 @@ static bool read_room(SceneRoom *room, Settings *settings, NamedSection named, E
     room->section = named.section;
     room->measured = room->ir != NULL;
     room->ir_source = source_of(settings, sections, "ir");
-    room->size_given = !isnan(room->size.x);
-    if (!room->size_given) {
-        room->size = GALLERY_SIZE;
-    } else if (isnan(room->size.z)) {
-        room->size.z = GALLERY_SIZE.z;
+    Shoebox *box = &room->box;
+    if (box->corner.z > 0) {
+        return error_at(error, source_of(settings, sections, "position"),
+                        "position: all rooms stand on one floor; x, y is accepted");
     }
-    return room->reverberation == 0 || room->reverberation >= MIN_REVERBERATION_S ||
+    room->on_plan = !isnan(box->corner.x);
+    box->corner = room->on_plan ? (Point){box->corner.x, box->corner.y, 0} : (Point){0};
+    room->size_given = !isnan(box->size.x);
+    if (!room->size_given) {
+        box->size = GALLERY_SIZE;
+    } else if (isnan(box->size.z)) {
+        box->size.z = GALLERY_SIZE.z;
+    }
+    return box->reverberation_s == 0 || box->reverberation_s >= MIN_REVERBERATION_S ||
            error_at(error, source_of(settings, sections, "reverberation"),
                     "reverberation: %g s is too short; accepted: 0 for open air, or %g to 20 s",
-                    room->reverberation, MIN_REVERBERATION_S);
+                    box->reverberation_s, MIN_REVERBERATION_S);
 }
 
 bool read_rooms(Scene *scene, Settings *settings, Error *error)

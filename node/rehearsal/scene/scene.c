@@ -24,6 +24,8 @@ static const Param PARAMS[] = {
     {PARAM_FIELD(Scene, seed), PARAM_INTEGER, NULL, 1, 0, INT32_MAX, .help = "Chooses the take"},
     {"nodes", offsetof(Scene, nodes_wanted), PARAM_INTEGER, NULL, 1, 1, SCENE_MAX_NODES,
      .help = "How many nodes, if none is named"},
+    {"visitors", offsetof(Scene, wanderers_wanted), PARAM_INTEGER, NULL, 0, 0, SCENE_MAX_VISITORS,
+     .help = "How many silent visitors wander about"},
     {PARAM_FIELD(Scene, input), PARAM_PATH, .help = "A recording for one node to hear"},
     {"score", offsetof(Scene, score_path), PARAM_PATH, .help = "A walking score"},
 };
@@ -67,7 +69,10 @@ static bool adopt_input(Scene *scene, const Settings *settings, Error *error)
     if (scene->rate != info.samplerate) {
         log_warning("%s: resampled from %d to %d Hz", scene->input, info.samplerate, scene->rate);
     }
-    scene->room_count = scene->visitor_count = scene->link_count = 0;
+    for (; scene->visitor_count > 0; scene->visitor_count--) {
+        track_free(scene->visitors[scene->visitor_count - 1].place.track);
+    }
+    scene->room_count = scene->opening_count = scene->building_count = scene->link_count = 0;
 
     EngineConfig *engine = &scene->nodes[0].engine;
     const char *const sections[] = {"nodes", scene->nodes[0].section, NODE_FLAGS, NULL};
@@ -109,20 +114,30 @@ static bool add_file(Settings *settings, const char *path, Error *error)
                      "the scene is empty; leave the file out to play in the built-in gallery"));
 }
 
-static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
+static bool read_keys(Scene *scene, Settings *settings, Error *error)
 {
     if ((scene->path && !add_file(settings, scene->path, error)) ||
-        !read_sections(settings, SECTIONS, (ParamTable)PARAM_TABLE(Scene, PARAMS), scene, error) ||
-        !read_rooms(scene, settings, error) || !read_nodes(scene, settings, error) ||
-        !read_visitors(scene, settings, error) || !read_listener(scene, settings, error) ||
-        !read_links(scene, settings, error) || !settings_check_used(settings, error)) {
+        !read_sections(settings, SECTIONS, (ParamTable)PARAM_TABLE(Scene, PARAMS), scene, error)) {
+        return false;
+    }
+    scene->score = scene->score_path ? score_read(scene->score_path, error) : NULL;
+    return (scene->score || !scene->score_path) && read_rooms(scene, settings, error) &&
+           read_openings(scene, settings, error) && read_visitors(scene, settings, error) &&
+           read_nodes(scene, settings, error) && read_listener(scene, settings, error) &&
+           read_links(scene, settings, error) && settings_check_used(settings, error);
+}
+
+static bool read_all(Scene *scene, Settings *settings, bool live, Error *error)
+{
+    if (!read_keys(scene, settings, error)) {
         return false;
     }
     if (live && scene->input) {
         return error_at(error, source_of(settings, SECTIONS, "input"),
                         "a recording takes the place of the room, so --jack cannot go with it");
     }
-    if ((scene->score_path && !read_score(scene, error)) || !place_nodes(scene, settings, error) ||
+    if ((scene->score && !follow_score(scene, error)) || !join_rooms(scene, settings, error) ||
+        !check_routes(scene, error) || !place_nodes(scene, settings, error) ||
         !place_people(scene, settings, error)) {
         return false;
     }
@@ -157,6 +172,9 @@ void scene_free(Scene *scene)
     for (size_t i = 0; i < scene->node_count; i++) {
         track_free(scene->nodes[i].place.track);
         engine_config_free(&scene->nodes[i].engine);
+    }
+    for (size_t i = 0; i < scene->visitor_count; i++) {
+        track_free(scene->visitors[i].place.track);
     }
     track_free(scene->listener.place.track);
     score_free(scene->score);

@@ -13,7 +13,7 @@ static const Param PLACE_PARAMS[] = {
 };
 
 /* Names go into JACK's port names, file names and CSV as they are. */
-static bool check_name(const char *name, Source source, Error *error)
+bool check_name(const char *name, Source source, Error *error)
 {
     return (strlen(name) <= SCENE_MAX_NAME && !strpbrk(name, ":/\\,\"")) ||
            error_at(error, source,
@@ -101,30 +101,85 @@ bool find_room(const Scene *scene, const char *name, Source source, size_t *room
     return false;
 }
 
+/* The room that holds a point, of those on one plan with `usual`; or else that one. */
+static size_t room_holding(const Scene *scene, Point point, size_t usual)
+{
+    for (size_t i = 0; i < scene->room_count; i++) {
+        Point inside = box_nearest(&scene->rooms[i].box, point, 0);
+        if (scene_on_one_plan(scene, i, usual) && inside.x == point.x && inside.y == point.y) {
+            return i;
+        }
+    }
+    return usual;
+}
+
+void choose_room(const Scene *scene, Place *place)
+{
+    if (!place->room_name) {
+        place->room = room_holding(scene, place->position, place->room);
+    }
+}
+
 bool read_place(const Scene *scene, Settings *settings, const char *const *sections, Place *place,
                 Error *error)
 {
-    return read_sections(settings, sections, (ParamTable)PARAM_TABLE(Place, PLACE_PARAMS), place,
-                         error) &&
-           (!place->room_name ||
-            find_room(scene, place->room_name, source_of(settings, sections, "room"), &place->room,
-                      error));
+    if (!read_sections(settings, sections, (ParamTable)PARAM_TABLE(Place, PLACE_PARAMS), place,
+                       error)) {
+        return false;
+    }
+    choose_room(scene, place);
+    return !place->room_name ||
+           find_room(scene, place->room_name, source_of(settings, sections, "room"), &place->room,
+                     error);
 }
 
-bool settle_point(const SceneRoom *room, Point *point, Point usual, Source source, Error *error)
+bool refuse_place(const Scene *scene, size_t room, Error *error)
 {
-    Point size = room->size;
-    if (point->x > size.x || point->y > size.y || point->z > size.z) {
-        return error_at(error, source,
-                        "this place is outside the room; x up to %g m, y up to %g m and a height "
-                        "up to %g m are accepted",
-                        size.x, size.y, size.z);
+    bool alone = scene_building_of(scene, room)->room_count == 1;
+    const char *between = "";
+    error_set(error, "this place is outside the room%s; ", alone ? "" : "s");
+    for (const SceneRoom *in = scene->rooms; in < scene->rooms + scene->room_count; in++) {
+        if (in->building == scene->rooms[room].building) {
+            Point near = in->box.corner, far = point_plus(near, in->box.size);
+            error_append(error,
+                         "%sx from %g to %g m, y from %g to %g m and a height up to %g m%s%s",
+                         between, near.x, far.x, near.y, far.y, far.z, in->on_plan ? " in " : "",
+                         in->on_plan ? in->name : "");
+            between = ", or ";
+        }
     }
-    *point = point_inside((Point){isnan(point->x) ? usual.x : point->x,
-                                  isnan(point->y) ? usual.y : point->y,
-                                  isnan(point->z) ? usual.z : point->z},
-                          size);
+    return error_append(error, " are accepted");
+}
+
+bool settle_point(const Scene *scene, size_t room, Point *point, Point usual, Source source,
+                  Error *error)
+{
+    const Building *building = scene_building_of(scene, room);
+    bool given = !isnan(point->x);
+    Point wanted =
+        given ? (Point){point->x, point->y, isnan(point->z) ? usual.z : point->z} : usual;
+    const Shoebox *box =
+        given ? &building->rooms[building_room_at(building, wanted)] : &scene->rooms[room].box;
+    if (given && (!building_is_walkable(building, wanted, wanted) || point->z > box->size.z)) {
+        refuse_place(scene, room, error);
+        return error_locate(error, source);
+    }
+    *point = box_nearest(box, wanted, WALL_CLEARANCE);
     return true;
+}
+
+bool settle_place(const Scene *scene, Place *place, Point usual, Source source, Error *error)
+{
+    if (!settle_point(scene, place->room, &place->position, usual, source, error)) {
+        return false;
+    }
+    size_t named = place->room;
+    place->room = room_holding(scene, place->position, named);
+    return place->room == named || place->on_route ||
+           error_at(error, source,
+                    "this place is in %s, not in %s; on a plan, all places are measured from the "
+                    "plan's corner, and `room` may be left out",
+                    scene->rooms[place->room].name, scene->rooms[named].name);
 }
 
 bool assign_channels(TextList list, Spot *spots, size_t count, Error *error)

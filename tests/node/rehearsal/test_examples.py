@@ -8,7 +8,7 @@ from support.project import ROOT, run
 from support.takes import Take, read_readings
 
 EXAMPLES = ROOT / "deploy/examples"
-SCENES = ["stairwell", "two-cities", "three-resonances", "walk-for-six"]
+SCENES = ["stairwell", "two-cities", "three-resonances", "walk-for-six", "two-rooms"]
 
 
 def assert_alive(report, sounding_share, tones):

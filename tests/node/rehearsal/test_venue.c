@@ -7,9 +7,14 @@
 #include "node/dsp/level.h"
 #include "node/rehearsal/channels.h"
 #include "node/rehearsal/venue.h"
+#include "node/rehearsal/wanderer.h"
 #include "tests/support/realtime.h"
 
 enum { RATE = 48000, BLOCK = 100, BLOCKS = 1300, FFT_SIZE = 1 << 19 };
+
+#define TWO_ROOMS                                                 \
+    "[room]\nnoise = -300\nreverberation = 0.3\nsize = 6, 5, 3\n" \
+    "[room west]\n[room east]\nposition = 6, 0\n[opening]\n"
 
 typedef struct {
     Settings *settings;
@@ -126,13 +131,97 @@ TEST(a_speaker_is_clean_when_quiet_and_never_passes_its_limit)
 TEST(the_venue_neither_allocates_nor_locks_while_it_plays)
 {
     scratch_text("walk.csv", "time,node,x,y\n0,a,1,1\n2,a,3,2\n");
-    Fixture fixture = set_up("score = walk.csv\n[node a]\n[node b]\ninputs = 2\noutputs = 3");
+    Fixture fixture = set_up("score = walk.csv\nvisitors = 2\n" TWO_ROOMS
+                             "[node a]\n[node b]\ninputs = 2\noutputs = 3\n"
+                             "[listener]\nears = binaural");
     realtime_begin();
+    venue_move(fixture.venue, (Thing){THING_LISTENER, 0}, (Point){9, 3, NAN});
     for (size_t block = 0; block < BLOCKS / 4; block++) {
         venue_process(fixture.venue, block * BLOCK, read_only(fixture.speakers),
                       fixture.microphones, fixture.ears, NULL);
     }
     assert_int_equal(realtime_end(), 0);
+    tear_down(fixture);
+}
+
+/* Plays a tone, sends a thing off, and returns the largest sample above the tone's pitch, against
+ * the largest of all, at the first microphone and the left ear together. */
+static double click_db_on_moving(Fixture fixture, Thing thing, Point place)
+{
+    enum { SETTLING = 100, MOVING_BLOCKS = 500 };
+    Biquad filters[4] = {0};
+    for (size_t i = 0; i < COUNT_OF(filters); i++) {
+        biquad_tune(&filters[i], (BiquadConfig){BIQUAD_HIGH_PASS, 6000, BUTTERWORTH_Q, 0}, RATE);
+    }
+    double peak = 0, click = 0;
+    for (size_t block = 0; block < SETTLING + MOVING_BLOCKS; block++) {
+        if (block == SETTLING) {
+            venue_move(fixture.venue, thing, place);
+            peak = click = 0;
+        }
+        for (size_t n = 0; n < BLOCK; n++) {
+            double time = (double)(block * BLOCK + n) / RATE;
+            fixture.speakers[0][n] = (float)(fmin(time, 0.1) * sin(2 * M_PI * 1000 * time));
+        }
+        venue_process(fixture.venue, VENUE_PAUSED, read_only(fixture.speakers), fixture.microphones,
+                      fixture.ears, NULL);
+        for (size_t n = 0; n < BLOCK; n++) {
+            double sample = fixture.microphones[0][n] + fixture.ears[0][n];
+            peak = fmax(peak, fabs(sample));
+            for (size_t i = 0; i < COUNT_OF(filters); i++) {
+                sample = biquad_tick(&filters[i], sample);
+            }
+            click = fmax(click, fabs(sample));
+        }
+    }
+    return gain_to_db(click / peak);
+}
+
+TEST(anything_can_be_moved_while_it_plays_even_through_a_wall_without_a_click)
+{
+    for (int kind = THING_NODE; kind <= THING_LISTENER; kind++) {
+        Fixture fixture = set_up(TWO_ROOMS "[node a]\nposition = 2, 1\n[visitor guest]");
+        Thing thing = {kind, 0};
+        assert_between(click_db_on_moving(fixture, thing, (Point){8, 0.5, 1.3}), -120, -55);
+        assert_near(point_distance(venue_position(fixture.venue, thing), (Point){8, 0.5, 1.3}), 0,
+                    1e-9);
+        tear_down(fixture);
+    }
+}
+
+TEST(a_moved_microphone_hears_what_one_placed_there_would)
+{
+    Fixture moved = set_up(TWO_ROOMS "[node a]\nposition = 2, 1\n[node b]\nposition = 9, 2");
+    Fixture placed = set_up(TWO_ROOMS "[node a]\nposition = 2, 1\n[node b]\nposition = 9, 2\n"
+                                      "microphone_1 = 5, 4, 1.2");
+    click_db_on_moving(moved, (Thing){THING_MICROPHONE, 1}, (Point){5, 4, NAN});
+    click_db_on_moving(placed, (Thing){THING_MICROPHONE, 1}, (Point){5, 4, NAN});
+    double agreement = 0, moved_energy = 0, placed_energy = 0;
+    for (size_t n = 0; n < BLOCK; n++) {
+        agreement += moved.microphones[1][n] * placed.microphones[1][n];
+        moved_energy += moved.microphones[1][n] * moved.microphones[1][n];
+        placed_energy += placed.microphones[1][n] * placed.microphones[1][n];
+    }
+    assert_near(agreement / sqrt(moved_energy * placed_energy), 1, 1e-4);
+    tear_down(moved);
+    tear_down(placed);
+}
+
+TEST(a_wanderer_visits_both_rooms_and_walks_through_no_wall)
+{
+    Fixture fixture = set_up(TWO_ROOMS);
+    const Building *building = &fixture.scene->buildings[0];
+    Point at = {1, 1, 0};
+    Wanderer wanderer = wanderer_make(building, at, 1);
+    size_t steps_in[2] = {0};
+    for (size_t step = 0; step < 36000; step++) {
+        Point next = wanderer_step(&wanderer, 0.1);
+        assert_true(building_is_walkable(building, at, next));
+        assert_between(point_distance(at, next), 0, 0.111);
+        steps_in[building_room_at(building, next)]++;
+        at = next;
+    }
+    assert_between(steps_in[0], 10000, 26000);
     tear_down(fixture);
 }
 
@@ -145,6 +234,9 @@ int main(void)
         cmocka_unit_test(a_small_speaker_loses_the_bass_and_the_top),
         cmocka_unit_test(a_speaker_is_clean_when_quiet_and_never_passes_its_limit),
         cmocka_unit_test(the_venue_neither_allocates_nor_locks_while_it_plays),
+        cmocka_unit_test(anything_can_be_moved_while_it_plays_even_through_a_wall_without_a_click),
+        cmocka_unit_test(a_moved_microphone_hears_what_one_placed_there_would),
+        cmocka_unit_test(a_wanderer_visits_both_rooms_and_walks_through_no_wall),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
