@@ -1,5 +1,6 @@
 #include "node/score/layout.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -50,7 +51,10 @@ static Heading split_heading(char *text)
 {
     char *open = strpbrk(text, "(["), *last = text + strlen(text) - 1;
     char *joint = strcasestr(text, " in "), *unit = NULL;
-    if (open && open > text && (*last == ')' || *last == ']')) {
+    /* A patch's input may be called "touch[0]". */
+    bool has_index =
+        open && *open == '[' && isdigit((unsigned char)open[1]) && open > text && open[-1] != ' ';
+    if (open && open > text && !has_index && (*last == ')' || *last == ']')) {
         *open = *last = '\0';
         unit = text_trim(open + 1);
         unit += strncmp(unit, "in ", 3) == 0 ? 3 : 0;

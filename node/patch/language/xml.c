@@ -378,7 +378,9 @@ static bool read_file(Reader *reader, const File *includer, const char *path, El
     }
     file.text = text;
     reader->file_bytes += strlen(text);
-    bool parsed = reader->file_bytes <= PATCH_MAX_BYTES
+    bool parsed = !text[strspn(text, SPACES)] ? error_at(reader->error, (Source){path, 1},
+                                                         "malformed XML: the file is empty")
+                  : reader->file_bytes <= PATCH_MAX_BYTES
                       ? parse(&file)
                       : error_at(reader->error, named_at,
                                  "too large: the limit is %d bytes in all files", PATCH_MAX_BYTES);

@@ -15,10 +15,11 @@
 #define FLOOR_SHARE 0.15
 #define FLOOR_OF_NOISE 0.1625
 
-/* Loops that are near howling also raise the noise between their tones, by 15 to 25 dB. So a floor
- * that is under this share of the whole sound counts for less, down to the second figure. */
+/* Most of the floor among tones is the nodes' own: their probes, and the noise that loops near
+ * howling raise by some 20 dB. So a floor that is under this share of the whole sound counts for
+ * less, down to the second figure. */
 #define FLOOR_ALONE 0.1
-#define FLOOR_AMONG_TONES 0.03
+#define FLOOR_AMONG_TONES 0.01
 
 #define LEAP 8.0F      /* in power: 9 dB in a window's length */
 #define PEAK_KEEP 0.9F /* from frame to frame: 46 dB a second */

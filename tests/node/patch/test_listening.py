@@ -75,9 +75,8 @@ def test_other_sound_leaves_out_swelling_tones_and_hears_noise_and_a_click(tmp_p
 
 @pytest.mark.long
 @pytest.mark.parametrize("flags", [
-    [], pytest.param(["--seed", "2"], marks=pytest.mark.slow),
-    pytest.param(["--set", "stamina=30", "--set", "lambda=0.999"], marks=pytest.mark.slow),
-    pytest.param(["--set", "stamina=1", "--set", "lambda=0.98"], marks=pytest.mark.slow)])
+    [], *(pytest.param(flags.split(), marks=pytest.mark.slow) for flags in (
+        "--seed 2", "--seed 3", "--set character=dense", "--set character=dense --seed 2"))])
 def test_among_four_squidbacks_speech_stands_out_and_feedback_has_no_onsets(tmp_path, flags):
     visits = [(shared("sounds/speech.wav"), 70), (clap(tmp_path), 87)]
     take = visited(tmp_path, saved(tmp_path, METER), 88, visits, *flags, others=NEIGHBOURS)
@@ -91,11 +90,13 @@ def test_among_four_squidbacks_speech_stands_out_and_feedback_has_no_onsets(tmp_
 
 @pytest.mark.long
 def test_the_hush_example_makes_way_for_a_guide_and_comes_back(tmp_path):
-    take = visited(tmp_path, EXAMPLES / "hush.xml", 68, [(shared("sounds/speech.wav"), 35)],
+    take = visited(tmp_path, EXAMPLES / "hush.xml", 53, [(shared("sounds/speech.wav"), 20)],
                    others=NEIGHBOURS)
-    before, under, after = (level_db(take, *span) for span in ((27, 35), (38, 49), (62, 68)))
+    before, under, after = (level_db(take, *span) for span in ((12, 20), (25, 34), (47, 53)))
     print(f"before {before:.0f} dB, under speech {under:.0f} dB, after {after:.0f} dB")
-    assert min(before, after) > max(-35, under + 20)
+    assert min(before, after) > under + 20
+    hush = take.readings("a")["hush"]
+    assert during(hush, 25, 34).min() > 0.9 and max(hush[199], hush[-1]) < 0.1
 
 
 @pytest.mark.long
@@ -131,21 +132,21 @@ def test_step_2_opens_over_40_seconds_and_closes_over_20(tmp_path):
 
 @pytest.mark.long
 def test_step_3_sings_until_a_visitor_talks(tmp_path):
-    take = visited(tmp_path, saved(tmp_path, STEPS[2]), 60, [(shared("sounds/speech.wav"), 45)],
+    take = visited(tmp_path, saved(tmp_path, STEPS[2]), 39, [(shared("sounds/speech.wav"), 25)],
                    others=NEIGHBOURS)
     heard = take.readings("a")
     shy_db = 20 * np.log10(heard["shy"])
-    singing, away = np.mean(during(shy_db, 20, 45) > -30), np.mean(during(shy_db, 46, 58) < -40)
+    singing, away = np.mean(during(shy_db, 8, 25) > -30), np.mean(during(shy_db, 26, 38) < -40)
     print(f"sings {singing:.0%} of the time alone, and keeps away {away:.0%} of the speech")
     assert singing > 0.8 and away > 0.7 and limited_share(take) < 0.05
-    assert level_db(take, 43, 45, near(heard["note"][440])) > -33
+    assert level_db(take, 23, 25, near(heard["note"][240])) > -33
 
 
 @pytest.mark.long
 def test_step_4_echoes_after_600_ms_and_stays_out_of_the_limiter(tmp_path):
     patch = saved(tmp_path, STEPS[3])
     assert "$wet" in run("shoal-node", "--patch", patch, "--check").stdout
-    take = Take(tmp_path / "room", "--patch", patch, "--set", "wet=0.4", "--seconds", "40")
+    take = Take(tmp_path / "room", "--patch", patch, "--set", "wet=0.4", "--seconds", "40", "--nodes", "2")
     assert level_db(take, 20, 40) > -35 and limited_share(take) < 0.05
 
     click = write_wav(tmp_path / "in.wav", 0.01 * signal.unit_impulse(3 * RATE, RATE))

@@ -3,7 +3,7 @@
 
 TEST(malformed_xml_is_refused_with_its_line)
 {
-    assert_refused("", "bad.xml:1: malformed XML");
+    assert_refused("", "bad.xml:1: malformed XML: the file is empty");
     assert_refused("time,node\n0,a", "bad.xml:1: malformed XML");
     assert_refused("<Audio>\n<Chain>\n</Audio>",
                    "bad.xml:3: malformed XML: mismatched tag; <Chain> from line 2 is not closed");

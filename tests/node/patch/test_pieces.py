@@ -108,9 +108,9 @@ def test_check_lists_inputs_and_warnings_and_a_bad_patch_exits_2(tmp_path):
 
 
 def test_a_scores_rows_fire_events_and_play_keys(tmp_path):
-    score = saved(tmp_path, "time,bell,MIDI:keyNum\n0,,\n0.25,1,60\n0.45,1,64\n0.65,0,\n"
+    score = saved(tmp_path, "time,touch[0],MIDI:keyNum\n0,,\n0.25,1,60\n0.45,1,64\n0.65,0,\n"
                             "0.85,1,0\n1,,\n", "score.csv")
-    heard = without_room(tmp_path, '<var name="n" value="$n + 1" trig="bell"/>'
+    heard = without_room(tmp_path, '<var name="n" value="$n + 1" trig="touch[0]"/>'
                                    '<var name="key" value="keyNum" trig="MIDI:NoteOn:2"/>',
                          "--score", score).readings()
     assert list(heard["n"][:9]) == [0, 0, 1, 1, 2, 2, 2, 2, 3]
