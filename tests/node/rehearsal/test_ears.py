@@ -57,7 +57,8 @@ def library_responses(ahead, left, up):
 
 
 @pytest.mark.parametrize("position, direction, listener", [
-    ("10, 7", (-1.4, 0, 0), "ears = binaural"), ("8, 12, 3.2", (0.86, 0.86, 0.7), f"hrtf = {KEMAR}"),
+    ("10, 7", (-1.4, 0, 0), "ears = binaural"),
+    ("8, 12, 3.2", (0.86, 0.86, 0.7), f"hrtf = {KEMAR}"),
 ])
 def test_the_direct_sound_is_the_files_response_for_its_direction(
         tmp_path, position, direction, listener):

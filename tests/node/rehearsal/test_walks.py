@@ -71,7 +71,8 @@ def test_a_score_sets_the_length_and_the_nodes_fade_at_its_end(tmp_path):
     noise = write_wav(tmp_path / "noise.wav", np.random.default_rng(1).normal(0, 0.05, 3 * RATE))
     path = score(tmp_path, "0,,1,1", "0:01,,30,2")
     assert Take(tmp_path / "walk", "--nodes", 1, "--score", path).report["seconds"] == 1.5
-    played = Take(tmp_path / "input", "--input", noise, "--score", path).speakers
+    played = Take(tmp_path / "input", "--input", noise, "--score", path,
+                  "--set", "character=dense").speakers
     assert played[:RATE].std() > 0.01 and np.abs(played[2 * RATE:]).max() < 1e-6
 
 
