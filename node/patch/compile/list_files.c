@@ -51,15 +51,31 @@ static void point_decimals(char *row)
     }
 }
 
+static bool starts_as_number(const char *text)
+{
+    text += strncmp(text, "−", strlen("−")) == 0 ? strlen("−") : strspn(text, "+-");
+    return isdigit((unsigned char)text[text[0] == '.']);
+}
+
 /* Writes a sheet's one row or one column to `list`, leaving out a heading. */
 static bool flatten_sheet(char *text, char *list, const char *path, Error *error)
 {
     size_t rows = 0;
+    bool begun = false;
     Source wide = {path, 0};
     for (int line = 1; text; line++) {
         char *row = bare_row(strsep(&text, "\n"));
-        if (!*row || (rows == 0 && isalpha((unsigned char)*row))) {
+        if (!*row || strncmp(row, "# ", 2) == 0) {
             continue;
+        }
+        bool is_first = !begun;
+        begun = true;
+        if (!starts_as_number(row) && is_first) {
+            continue;
+        }
+        if (!starts_as_number(row)) {
+            return error_at(error, (Source){path, line},
+                            "'%.40s' is not a number; only the first row may be a heading", row);
         }
         wide.line = wide.line == 0 && strpbrk(row, ",;") ? line : wide.line;
         point_decimals(row);

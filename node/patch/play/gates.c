@@ -77,7 +77,7 @@ static double fed(const Worksheet *sheet, const Cell *cell)
 /* The voices take turns, but one whose key is down is passed over while another is free. */
 static void start_note(Worksheet *sheet, const SynthPlan *plan, Synth *synth, Note note)
 {
-    size_t count = plan->voices.count;
+    size_t count = max_size(plan->voices.count, 1);
     size_t turn = plan->at_random ? (size_t)(random_bits(&sheet->random) % count) : synth->next;
     const VoiceCells *voice = plan->voices.items[turn];
     for (size_t tried = 0; !plan->at_random && tried < count && fed(sheet, voice->gate) > 0;

@@ -131,6 +131,8 @@ TEST(a_list_is_read_from_a_file_as_programs_and_spreadsheets_save_it)
     }
     scratch_text("a.csv", "1\n2,5\n4");
     assert_refused("<var name='a' mapout='a.csv'/>", "a.csv:2: a list is one row or one column");
+    scratch_text("a.csv", "pitch\nn/a\n4");
+    assert_refused("<var name='a' mapout='a.csv'/>", "a.csv:2: 'n/a' is not a number");
     assert_refused("<var name='a' mapout='gone.csv'/>", "gone.csv: No such file");
 }
 

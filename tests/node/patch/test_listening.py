@@ -101,7 +101,8 @@ def test_the_hush_example_makes_way_for_a_guide_and_comes_back(tmp_path):
 
 @pytest.mark.long
 def test_the_clap_example_answers_each_clap_once(tmp_path):
-    take = visited(tmp_path, EXAMPLES / "clap.xml", 30, [(clap(tmp_path), 20), (clap(tmp_path), 25)])
+    sound = clap(tmp_path)
+    take = visited(tmp_path, EXAMPLES / "clap.xml", 30, [(sound, 20), (sound, 25)])
     heard = take.readings("a")
     assert np.ptp(during(heard["claps"], 10, 19.9)) == 0
     assert heard["claps"][-1] - heard["claps"][195] == 2
@@ -146,7 +147,8 @@ def test_step_3_sings_until_a_visitor_talks(tmp_path):
 def test_step_4_echoes_after_600_ms_and_stays_out_of_the_limiter(tmp_path):
     patch = saved(tmp_path, STEPS[3])
     assert "$wet" in run("shoal-node", "--patch", patch, "--check").stdout
-    take = Take(tmp_path / "room", "--patch", patch, "--set", "wet=0.4", "--seconds", "40", "--nodes", "2")
+    take = Take(tmp_path / "room", "--patch", patch, "--set", "wet=0.4", "--seconds", "40",
+                "--nodes", "2")
     assert level_db(take, 20, 40) > -35 and limited_share(take) < 0.05
 
     click = write_wav(tmp_path / "in.wav", 0.01 * signal.unit_impulse(3 * RATE, RATE))
