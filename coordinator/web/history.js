@@ -1,6 +1,7 @@
 // A node's history over an hour, a day or a month, in charts by dygraphs.
 
 import { choices, html, render } from "./dom.js";
+import { formLine } from "./form.js";
 import { day, reading, timeOfDay } from "./format.js";
 import { get, now } from "./live.js";
 
@@ -148,6 +149,7 @@ class Chart {
  */
 export function historySection(id) {
   const charts = PLOTS.map((plot) => new Chart(plot));
+  const form = formLine(id);
   const note = html("p", { class: "note" });
   const download = html("a", { download: "history.csv" }, "CSV");
   let range = RANGES.Hour, dueAt = 0, requests = 0;
@@ -177,9 +179,14 @@ export function historySection(id) {
       load(false);
     }), download);
   return {
-    element: html("section", {}, bar,
+    element: html("section", {}, bar, form.element,
       html("div", { class: "charts" }, ...charts.map((chart) => chart.element)), note),
-    update: () => void (performance.now() >= dueAt && load(true)),
+    update() {
+      form.update();
+      if (performance.now() >= dueAt) {
+        load(true);
+      }
+    },
     close() {
       requests++;
       charts.forEach((chart) => chart.close());

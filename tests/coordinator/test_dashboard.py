@@ -229,3 +229,26 @@ def test_alerts_that_have_not_got_out_are_listed(browser, tmp_path):
         browser.wait_for(".alert p", "shoal.ini:4")
         browser.photograph("undelivered")
         assert not browser.errors()
+
+
+def test_the_form_of_the_last_ten_minutes_leaves_out_rest_and_what_is_older(browser, tmp_path):
+    with Coordinator(tmp_path, config="[alerts]\nlost_after = 1 h") as coordinator:
+        node = coordinator.reporter("door", uptime=1000)
+        node.send(node.info())
+        node.send_backlog(range(1, 380), tone_hz=100, output_db=-6)
+        node.state = "resting"
+        node.send_backlog(range(380, 851), tone_hz=0, output_db=-200)
+        node.state = "playing"
+        # Five half-minutes: A, A with a slip, a fifth above, and two too quiet to count.
+        for first, last, hz, db in [(851, 890, 440, -20), (891, 891, 3000, -20),
+                                    (892, 910, 445, -20), (911, 940, 660, -30),
+                                    (941, 1000, 880, -55)]:
+            node.send_backlog(range(first, last + 1), tone_hz=hz, output_db=db)
+        wait_until(lambda: len(node.acknowledged()) == 1000, "the records")
+        browser.open(f"{coordinator.url}#/node/{node.id}")
+        line, note = browser.wait_for(".form p")
+        # The slip has 1 / (1 + √29) of its half-minute, so the change is (0.157 + 1 + 1 + 0) / 4.
+        assert line == "Form sounding 60% · 2 pitches · held 60 s · range 35 dB · change 0.54"
+        assert "main tone only" in note and "not A-weighted" in note
+        browser.photograph("form")
+        assert not browser.errors()
