@@ -55,6 +55,9 @@ TroubleKind trouble_named(const char *name);
 
 Severity trouble_severity(TroubleKind kind);
 
+/* A node that begins to play has found a lasting fault of its sound within this time. */
+enum { FAULTS_FOUND_WITHIN_S = 45 };
+
 /* The particulars of a trouble. Sent every second while it lasts, and kept as an event. */
 typedef struct {
     TroubleKind kind;

@@ -6,11 +6,7 @@ static const float SILENT_DB = -80, AUDIBLE_DB = -60;
 static const float SAME_TONE_RATIO = 1.03f; /* half a semitone */
 static const float COOLED_BY_C = 5;
 
-enum {
-    TONE_CHANGE_S = 3,
-    /* A node that has just begun to play has not had time to find its faults again. */
-    CALM_AFTER_A_PAUSE_S = 30,
-};
+enum { TONE_CHANGE_S = 3 };
 
 enum {
     NO_AUDIO = ALERT_BIT(ALERT_BAD_CONFIG) | ALERT_BIT(ALERT_NO_CARD),
@@ -149,11 +145,16 @@ static bool weigh(AlertWatch *watch, const AlertConfig *config, AlertKind kind, 
     if (evidence > 0) {
         watch->calm_s[kind] = 0;
         watch->evidence[kind] += evidence;
-        watch->confirmed |= ALERT_BIT(kind);
-        return open || watch->evidence[kind] >= enough_for(config, kind);
+        bool opens = !open && watch->evidence[kind] >= enough_for(config, kind);
+        watch->fresh |= opens ? ALERT_BIT(kind) : 0;
+        return open || opens;
     }
-    bool doubtful = open && RULES[kind].of_sound && !(watch->confirmed & ALERT_BIT(kind));
-    int calm_s = doubtful ? CALM_AFTER_A_PAUSE_S : RULES[kind].calm_s;
+    /* A node that has just begun to play has not had time to find its faults again. */
+    if (open && RULES[kind].of_sound && !(watch->fresh & ALERT_BIT(kind)) &&
+        watch->played_s < FAULTS_FOUND_WITHIN_S) {
+        return true;
+    }
+    int calm_s = RULES[kind].calm_s;
     if (watch->calm_s[kind] < calm_s && ++watch->calm_s[kind] < calm_s) {
         return open;
     }
@@ -168,7 +169,10 @@ AlertSet watch_observe(AlertWatch *watch, const AlertConfig *config, const Sympt
         return 0;
     }
     if (symptoms->state != NODE_PLAYING) {
-        watch->confirmed = 0;
+        watch->played_s = 0;
+        watch->fresh = 0;
+    } else if (watch->played_s < FAULTS_FOUND_WITHIN_S) {
+        watch->played_s++;
     }
     for (AlertKind kind = 0; kind < (AlertKind)RECORD_ALERT_COUNT; kind++) {
         if (can_tell(kind, symptoms)) {

@@ -32,7 +32,8 @@ AlertKind alert_of_trouble(TroubleKind trouble);
 typedef struct {
     double evidence[RECORD_ALERT_COUNT];
     int calm_s[RECORD_ALERT_COUNT];
-    AlertSet confirmed; /* seen since the sound last began */
+    int played_s;   /* since the sound last began; it stops counting after a while */
+    AlertSet fresh; /* opened since then */
     float held_tone_hz;
 } AlertWatch;
 

@@ -133,21 +133,32 @@ static void report_microphones(Telemetry *telemetry, TroubleKind kind, unsigned 
         }
     }
     bool several = mask & (mask - 1);
-    if (mask) {
-        report_trouble(telemetry, kind, "%s %s %s %s.", several ? "Microphones" : "Microphone",
-                       names, several ? "hear" : "hears", finding);
-    } else {
-        report_trouble_over(telemetry, kind);
-    }
+    report_trouble(telemetry, kind, "%s %s %s %s.", several ? "Microphones" : "Microphone", names,
+                   several ? "hear" : "hears", finding);
 }
 
-static void report_faults(Telemetry *telemetry, SoundFaults faults)
+static void report_faults(Telemetry *telemetry, const EngineStatus *engine, double rate_hz)
 {
-    report_microphones(telemetry, TROUBLE_DEAD_MICROPHONE, faults.dead_microphones, "nothing");
-    report_microphones(telemetry, TROUBLE_WIRED_LOOP, faults.wired_microphones,
-                       "the output through a wire, and not through the air");
-    report_microphones(telemetry, TROUBLE_FOREIGN_HOWL, faults.howling_microphones,
-                       "a loud steady tone that this node does not make");
+    const struct {
+        TroubleKind kind;
+        unsigned mask;
+        const char *finding;
+    } faults[] = {
+        {TROUBLE_DEAD_MICROPHONE, engine->faults.dead_microphones, "nothing"},
+        {TROUBLE_WIRED_LOOP, engine->faults.wired_microphones,
+         "the output through a wire, and not through the air"},
+        {TROUBLE_FOREIGN_HOWL, engine->faults.howling_microphones,
+         "a loud steady tone that this node does not make"},
+    };
+    /* The engine that a reload makes has yet to find what the last one knew. */
+    bool has_looked = (double)engine->samples >= FAULTS_FOUND_WITHIN_S * rate_hz;
+    for (size_t i = 0; i < COUNT_OF(faults); i++) {
+        if (faults[i].mask) {
+            report_microphones(telemetry, faults[i].kind, faults[i].mask, faults[i].finding);
+        } else if (has_looked) {
+            report_trouble_over(telemetry, faults[i].kind);
+        }
+    }
 }
 
 typedef struct {
@@ -189,7 +200,7 @@ void report_situation(Telemetry *telemetry, const Situation *situation)
         add_score(&info, situation->config, situation->score_s);
     }
     if (situation->state == NODE_PLAYING) {
-        report_faults(telemetry, situation->engine.faults);
+        report_faults(telemetry, &situation->engine, situation->jack.stream.rate_hz);
     }
     LinkStatus links = {0};
     if (situation->link) {

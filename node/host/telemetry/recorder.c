@@ -64,7 +64,11 @@ void recorder_add(Recorder *recorder, const TelemetrySample *sample)
     }
     record->state = sample->resting ? NODE_RESTING : NODE_PLAYING;
     record->loop = reported_loop(engine->loop);
-    record->inaudible = engine->faults.inaudible_s >= INAUDIBLE_AFTER_S;
+    /* A new engine counts from 0 again, so only a sound ends it. */
+    float inaudible_s = engine->faults.inaudible_s;
+    recorder->inaudible =
+        inaudible_s >= INAUDIBLE_AFTER_S || (recorder->inaudible && inaudible_s > 0);
+    record->inaudible = recorder->inaudible;
     add_meters(recorder, meters_of(engine));
     record->xruns += growth(&recorder->xruns, sample->xruns);
     record->limited_samples += growth(&recorder->limited_samples, engine->limited_samples);

@@ -7,6 +7,7 @@
 typedef struct {
     size_t sample_count;
     Record record;
+    bool inaudible;
     double input_power, output_power, dsp_load;               /* sums */
     uint64_t xruns, limited_samples, clipped_samples, resets; /* the last totals seen */
 } Recorder;

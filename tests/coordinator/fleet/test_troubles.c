@@ -90,10 +90,13 @@ TEST(a_fault_is_not_over_because_the_node_rests_loses_jack_or_has_just_woken)
         record->state = pause;
         play_s(3600);
         record->state = NODE_PLAYING;
-        play_s(25);
+        raise_trouble(TROUBLE_WIRED_LOOP, "from before the pause");
+        play_s(1);
+        clear_troubles();
+        play_s(40);
         assert_null(strstr(told, "-wired-loop"));
     }
-    play_s(5);
+    play_s(10);
     assert_told("+wired-loop +jack-down -jack-down -wired-loop ");
 }
 

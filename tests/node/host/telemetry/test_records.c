@@ -35,6 +35,20 @@ TEST(a_second_holds_mean_power_highest_peaks_and_its_own_counts)
     assert_true(record.dsp_load_percent == 15 && record.worst_callback_ms == 2);
 }
 
+TEST(an_agent_stays_inaudible_through_a_new_engine_until_it_sounds)
+{
+    static const struct {
+        float inaudible_s;
+        bool inaudible;
+    } SECONDS[] = {{2, false}, {3, true}, {0.1f, true}, {0, false}, {1, false}};
+    Recorder recorder = {0};
+    for (size_t i = 0; i < COUNT_OF(SECONDS); i++) {
+        recorder_add(&recorder,
+                     &(TelemetrySample){.engine.faults.inaudible_s = SECONDS[i].inaudible_s});
+        assert_int_equal(recorder_take(&recorder).inaudible, SECONDS[i].inaudible);
+    }
+}
+
 TEST(a_second_with_no_sample_is_no_audio_and_unknown)
 {
     Record record = recorder_take(&(Recorder){0});
@@ -86,6 +100,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_second_holds_mean_power_highest_peaks_and_its_own_counts),
+        cmocka_unit_test(an_agent_stays_inaudible_through_a_new_engine_until_it_sounds),
         cmocka_unit_test(a_second_with_no_sample_is_no_audio_and_unknown),
         cmocka_unit_test(a_kept_record_is_right_to_its_step_and_keeps_what_is_unknown),
         cmocka_unit_test(a_storm_of_events_pushes_out_nothing_of_six_hours_and_is_counted),
