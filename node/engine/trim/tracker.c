@@ -73,7 +73,7 @@ void tracker_start(Tracker *tracker, double delay_s, double first_db, double lou
     tracker->delay = (size_t)(clamp(delay_s - in_survey_s, 0, LONGEST_DELAY_S) * tracker->rate_hz);
     tracker->loudest_db = loudest_db;
     tracker->wanted_db = fmin(fmax(first_db, FAINTEST_DB), loudest_db);
-    tracker->level_db = fmax(tracker->level_db, tracker->wanted_db - 10);
+    tracker->level_db = fmax(tracker->level_db, tracker->wanted_db - 24);
     start_round(tracker, LEARNING);
 }
 
