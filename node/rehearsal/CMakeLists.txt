@@ -3,11 +3,13 @@ shoal_library(shoal_rehearsal USES shoal_score shoal_link PACKAGES sndfile soxr 
 file(GLOB folder_sources CONFIGURE_DEPENDS */*.c)
 target_sources(shoal_rehearsal PRIVATE ${folder_sources})
 
-# The report's style sheet is compiled in.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/style.css)
-file(READ report/style.css style HEX)
-string(REGEX REPLACE ".." "0x\\0," style "${style}")
-file(CONFIGURE OUTPUT report_style.inc CONTENT "${style}")
+# The report's style sheet and scripts are compiled in.
+foreach(file style.css player.js clock.js)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/${file})
+  file(READ report/${file} bytes HEX)
+  string(REGEX REPLACE ".." "0x\\0," bytes "${bytes}")
+  file(CONFIGURE OUTPUT ${file}.inc CONTENT "${bytes}")
+endforeach()
 target_include_directories(shoal_rehearsal PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 add_executable(shoal-rehearse main.c)

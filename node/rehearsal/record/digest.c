@@ -9,12 +9,14 @@ Digest *digest_new(const Scene *scene, bool live)
     Digest *digest = allocate(1, sizeof *digest);
     digest->scene = scene;
     digest->live = live;
+    digest->listener_form = form_new(scene->rate);
     for (size_t i = 0; i < scene->node_count; i++) {
         const EngineConfig *engine = &scene->nodes[i].engine;
         NodeDigest *node = &digest->nodes[i];
         for (int speaker = 0; speaker < engine->outputs; speaker++) {
             node->variety[speaker] = variety_new(scene->rate);
         }
+        node->form = form_new(scene->rate);
         node->spectrogram = spectrogram_new(scene->rate, scene->seconds - scene->record_from);
         node->meters = timeline_make(METER_COUNT);
         node->readings = timeline_make(live ? 0 : readings_width(engine->agent->readings));
@@ -25,11 +27,16 @@ Digest *digest_new(const Scene *scene, bool live)
 
 void digest_free(Digest *digest)
 {
-    for (size_t i = 0; digest && i < digest->scene->node_count; i++) {
+    if (!digest) {
+        return;
+    }
+    form_free(digest->listener_form);
+    for (size_t i = 0; i < digest->scene->node_count; i++) {
         NodeDigest *node = &digest->nodes[i];
         for (size_t speaker = 0; speaker < AGENT_MAX_CHANNELS; speaker++) {
             variety_free(node->variety[speaker]);
         }
+        form_free(node->form);
         spectrogram_free(node->spectrogram);
         free(node->meters.values);
         free(node->readings.values);
@@ -37,7 +44,7 @@ void digest_free(Digest *digest)
     free(digest);
 }
 
-void digest_add_sound(Digest *digest, const float *frames, size_t count)
+void digest_add_sound(Digest *digest, const float *frames, const float *ears, size_t count)
 {
     const Scene *scene = digest->scene;
     for (size_t i = 0; i < scene->node_count; i++) {
@@ -47,8 +54,10 @@ void digest_add_sound(Digest *digest, const float *frames, size_t count)
             variety_add(digest->nodes[i].variety[speaker], own + speaker, scene->speaker_count,
                         count);
         }
+        form_add(digest->nodes[i].form, own, scene->speaker_count, count);
         spectrogram_add(digest->nodes[i].spectrogram, own, speakers, scene->speaker_count, count);
     }
+    form_add(digest->listener_form, ears, EARS, count);
     digest->frames += count;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/net/report.h"
+#include "node/rehearsal/record/form.h"
 #include "node/rehearsal/record/snapshot.h"
 #include "node/rehearsal/record/spectrogram.h"
 #include "node/rehearsal/record/variety.h"
@@ -9,6 +10,7 @@
 
 typedef struct {
     Variety *variety[AGENT_MAX_CHANNELS]; /* by speaker */
+    Form *form;                           /* of the first */
     Spectrogram *spectrogram;
     Timeline meters, readings;
     Snapshot before, last; /* the last one before the recorded part, and the last one in it */
@@ -22,14 +24,15 @@ typedef struct {
     bool live;       /* the engines are other processes, so only their sound is known */
     uint64_t frames; /* recorded */
     uint64_t lost_frames;
+    Form *listener_form; /* at the left ear */
     NodeDigest nodes[SCENE_MAX_NODES];
 } Digest;
 
 Digest *digest_new(const Scene *scene, bool live);
 void digest_free(Digest *digest);
 
-/* Takes interleaved frames of all the speakers. */
-void digest_add_sound(Digest *digest, const float *frames, size_t count);
+/* Takes interleaved frames of all the speakers, and of the ears. */
+void digest_add_sound(Digest *digest, const float *frames, const float *ears, size_t count);
 
 /* Takes one snapshot of each node, from the recorded part or from before it. */
 void digest_add_snapshots(Digest *digest, const Snapshot *snapshots, bool recorded);

@@ -85,7 +85,7 @@ static bool write_sound(Recorder *recorder)
         !reel_write(&recorder->ears, count, &recorder->error)) {
         return false;
     }
-    digest_add_sound(recorder->digest, recorder->speakers.outgoing, count);
+    digest_add_sound(recorder->digest, recorder->speakers.outgoing, recorder->ears.outgoing, count);
     return true;
 }
 

@@ -135,6 +135,11 @@ void chart_spectrogram(FILE *out, const Digest *digest, size_t node)
     }
     draw_times(out, digest, bottom, bottom + 4, true);
     draw_tone_bars(out, digest, node);
+    fprintf(out,
+            "<rect class=\"track\" x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\"/>"
+            "<path class=\"cursor\" d=\"M0 %dv%d\" transform=\"translate(%d)\"/>",
+            LEFT, TITLE_HEIGHT, PLOT_WIDTH, SPECTROGRAM_HEIGHT, TITLE_HEIGHT, SPECTROGRAM_HEIGHT,
+            LEFT);
     fputs("</svg>\n", out);
 }
 

@@ -3,9 +3,15 @@
 #include <math.h>
 #include <stdarg.h>
 
-/* style.css, which the build turns into a list of bytes. */
+/* The build turns these files into lists of bytes. */
 static const unsigned char STYLE[] = {
-#include "report_style.inc"
+#include "style.css.inc"
+};
+static const unsigned char PLAYER[] = {
+#include "player.js.inc"
+};
+static const unsigned char CLOCK[] = {
+#include "clock.js.inc"
 };
 
 void html_begin(FILE *out, const char *title)
@@ -18,9 +24,15 @@ void html_begin(FILE *out, const char *title)
     html_wrap(out, "</style>\n</head>\n<body>\n<h1>", title, "</h1>\n");
 }
 
-void html_end(FILE *out)
+void html_end(FILE *out, PageScript script)
 {
-    fputs("</body>\n</html>\n", out);
+    fputs("<script type=\"module\">\n", out);
+    if (script == SCRIPT_PLAYER) {
+        fwrite(PLAYER, 1, sizeof PLAYER, out);
+    } else {
+        fwrite(CLOCK, 1, sizeof CLOCK, out);
+    }
+    fputs("</script>\n</body>\n</html>\n", out);
 }
 
 void html_text(FILE *out, const char *text)

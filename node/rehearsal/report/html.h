@@ -1,12 +1,14 @@
-/* Pages that need no other file and no script. */
+/* Pages that need no other file, and can be read without their script. */
 #pragma once
 
 #include <stdio.h>
 
 #include "common/base.h"
 
+typedef enum { SCRIPT_PLAYER, SCRIPT_CLOCK } PageScript;
+
 void html_begin(FILE *out, const char *title);
-void html_end(FILE *out);
+void html_end(FILE *out, PageScript script);
 
 /* Writes any text so that it stays text, in an element or an attribute. */
 void html_text(FILE *out, const char *text);

@@ -41,6 +41,18 @@ static json_t *speaker_json(const Variety *variety, size_t channel)
     return speaker;
 }
 
+static json_t *form_json(const Form *form)
+{
+    FormFigures figures = form_figures(form);
+    if (!figures.known) {
+        return json_null();
+    }
+    return json_pack("{so so si so so so so}", "voices", rounded(figures.voices, 1), "held_s",
+                     rounded(figures.held_s, 2), "pitches", (int)figures.pitches, "sounding",
+                     rounded(figures.sounding, 2), "range_db", rounded(figures.range_db, 1),
+                     "shrill", rounded(figures.shrill, 2), "change", rounded(figures.change, 2));
+}
+
 static json_t *peers_json(const NodeDigest *played)
 {
     json_t *peers = json_array();
@@ -81,6 +93,7 @@ static json_t *node_json(const Digest *digest, size_t index)
                               speaker_json(played->variety[i], config->first_speaker + i + 1));
     }
     json_object_set_new(node, "speakers", speakers);
+    json_object_set_new(node, "form", form_json(played->form));
     json_object_set_new(node, "peers", peers_json(played));
     return node;
 }
@@ -123,6 +136,7 @@ void report_write_json(FILE *out, const Digest *digest)
         json_array_append_new(nodes, node_json(digest, i));
     }
     add_place(listener, scene, scene->listener.place);
+    json_object_set_new(listener, "form", form_json(digest->listener_form));
 
     json_t *report =
         json_pack("{si ss sb si si si}", "format", REPORT_FORMAT, "version", SHOAL_VERSION, "live",

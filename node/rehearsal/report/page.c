@@ -1,26 +1,18 @@
 /* report.html, from top to bottom. */
+#include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "node/rehearsal/progress.h"
 #include "node/rehearsal/report/charts.h"
+#include "node/rehearsal/report/figures.h"
 #include "node/rehearsal/report/floor_plan.h"
 #include "node/rehearsal/report/html.h"
 #include "node/rehearsal/report/patch_drawing.h"
 #include "node/rehearsal/report/report.h"
 
 enum { MOST_NODES_UNFOLDED = 4 };
-
-static const char *file_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
-static const char *played_by(const SceneNode *node)
-{
-    return node->engine.patch_path ? file_name(node->engine.patch_path) : node->engine.agent->name;
-}
 
 static void write_facts(FILE *out, const Digest *digest)
 {
@@ -31,20 +23,42 @@ static void write_facts(FILE *out, const Digest *digest)
         fprintf(out, ", from %s on", clock_text(scene->record_from).text);
     }
     if (scene->input) {
-        html_wrap(out, ", hearing ", file_name(scene->input), " with no room");
+        html_wrap(out, ", hearing ", report_file_name(scene->input), " with no room");
     }
     if (scene->score) {
-        html_wrap(out, ", following ", file_name(scene->score_path), "");
+        html_wrap(out, ", following ", report_file_name(scene->score_path), "");
     }
     fprintf(out,
             "%s · %g kHz · blocks of %d · seed %d · Shoal " SHOAL_VERSION "<br>\n"
-            "The sound is beside this page, in listener.wav and speakers.wav.%s</p>\n",
-            digest->live ? ", live on JACK" : "", scene->rate / 1000.0, scene->block, scene->seed,
-            scene->score ? " Each walker has a sheet to print there, walker-NAME.html." : "");
+            "The sound is beside this page, in listener.wav and speakers.wav.</p>\n",
+            digest->live ? ", live on JACK" : "", scene->rate / 1000.0, scene->block, scene->seed);
     if (digest->lost_frames > 0) {
         fprintf(out, "<p class=\"warning\">The disk fell behind, and %.1f s are missing.</p>\n",
                 (double)digest->lost_frames / scene->rate);
     }
+}
+
+static void write_walker_links(FILE *out, const Scene *scene)
+{
+    Walker walkers[REPORT_MAX_WALKERS];
+    size_t count = report_walkers(scene, walkers);
+    for (size_t i = 0; i < count; i++) {
+        fputs(i == 0 ? "<p>Pages for the walkers: <a href=\"" : ", <a href=\"", out);
+        char *file = report_walker_file(walkers[i]);
+        for (const unsigned char *byte = (const unsigned char *)file; *byte; byte++) {
+            fprintf(out, isalnum(*byte) || strchr("-.", *byte) ? "%c" : "%%%02X", *byte);
+        }
+        free(file);
+        html_wrap(out, "\">", walkers[i].name, i + 1 == count ? "</a></p>\n" : "</a>");
+    }
+}
+
+static void write_player(FILE *out, const Digest *digest)
+{
+    fprintf(out,
+            "<div class=\"player\"><audio controls preload=\"metadata\" src=\"listener.wav\" "
+            "data-seconds=\"%.3f\" aria-label=\"What the listener hears\"></audio></div>\n",
+            digest_seconds(digest));
 }
 
 static void describe_room(FILE *out, const SceneRoom *room)
@@ -54,7 +68,7 @@ static void describe_room(FILE *out, const SceneRoom *room)
         html_wrap(out, "<b>", room->name, "</b>: ");
     }
     if (room->ir) {
-        html_wrap(out, "Measured: ", file_name(room->ir), ".");
+        html_wrap(out, "Measured: ", report_file_name(room->ir), ".");
     } else if (room->measured) {
         fputs("Measured from each speaker to each microphone; places do not affect the sound.",
               out);
@@ -91,58 +105,6 @@ static void write_room(FILE *out, const Scene *scene, size_t index)
             room->measured ? "" : "Dots are speakers and rings are microphones.",
             !room->measured && scene->visitor_count > 0 ? " Diamonds are where visitors start."
                                                         : "");
-}
-
-static void write_cell(FILE *out, double value, int decimals, const char *unit)
-{
-    if (isnan(value)) {
-        fputs("<td>–</td>", out);
-    } else {
-        fprintf(out, "<td>%.*f%s</td>", decimals, fabs(value) < 0.005 ? 0 : value, unit);
-    }
-}
-
-static void write_variety_row(FILE *out, const Digest *digest, size_t index, int speaker)
-{
-    const SceneNode *node = &digest->scene->nodes[index];
-    fprintf(out, "<tr><td class=\"words\"><span class=\"dot c%zu\"></span><a href=\"#node-%zu\">",
-            html_colour(index), index + 1);
-    html_wrap(out, "", node->name, "</a>");
-    if (node->engine.outputs > 1) {
-        fprintf(out, " speaker %d", speaker + 1);
-    }
-    html_wrap(out, "</td><td class=\"words\">", digest->live ? "–" : played_by(node), "</td>");
-    VarietyFigures figures = variety_figures(digest->nodes[index].variety[speaker]);
-    write_cell(out, digest->nodes[index].loop_gain_db, 1, " dB");
-    write_cell(out, figures.first_tone_s, 1, " s");
-    write_cell(out, 100 * figures.sounding_share, 0, "%");
-    write_cell(out, (double)figures.tones, 0, "");
-    write_cell(out, figures.longest_tone_s, 1, " s");
-    write_cell(out, 100 * figures.top_tone_share, 0, "%");
-    write_cell(out, figures.peak_db, 1, " dB");
-    write_cell(out, 100 * digest_limiter_share(digest, index), 0, "%");
-    fputs("</tr>\n", out);
-}
-
-static void write_variety(FILE *out, const Digest *digest)
-{
-    fputs("<h2>Variety</h2>\n<div class=\"wide\"><table>\n<tr><th class=\"words\">Node</th>"
-          "<th class=\"words\">Plays</th><th>Loop gain</th><th>First tone</th><th>Sounding</th>"
-          "<th>Tones</th><th>Longest tone</th><th>Top tone's share</th><th>Peak</th>"
-          "<th>Limiter</th></tr>\n",
-          out);
-    for (size_t i = 0; i < digest->scene->node_count; i++) {
-        for (int speaker = 0; speaker < digest->scene->nodes[i].engine.outputs; speaker++) {
-            write_variety_row(out, digest, i, speaker);
-        }
-    }
-    fputs(
-        "</table></div>\n<p class=\"note\">Each half second <i>sounds</i> if one pitch stands out "
-        "in it, and its <i>tone</i> is the nearest semitone. <i>Tones</i> counts those heard for a "
-        "second or more. A lively node has many, none of them long and none with a large share. "
-        "<i>Limiter</i> is the share of the time that the sound was turned down to stay under the "
-        "ceiling.</p>\n",
-        out);
 }
 
 /* Lists what differs from the defaults. */
@@ -214,7 +176,7 @@ static void write_node(FILE *out, const Digest *digest, size_t index)
             html_colour(index));
     html_wrap(out, "", node->name, "</h2>\n");
     if (!digest->live) {
-        html_wrap(out, "<p class=\"note\">", played_by(node), "");
+        html_wrap(out, "<p class=\"note\">", report_played_by(node), "");
         write_changes(out, ENGINE_PARAMS, &node->engine);
         write_changes(out, node->engine.agent->params, node->engine.params);
         fputs("</p>\n", out);
@@ -232,7 +194,7 @@ static void write_patch(FILE *out, const Scene *scene, size_t index)
 {
     const EngineConfig *engine = &scene->nodes[index].engine;
     if (scene_first_with_patch(scene, index)) {
-        html_wrap(out, "<h2>The patch ", file_name(engine->patch_path), "</h2>\n");
+        html_wrap(out, "<h2>The patch ", report_file_name(engine->patch_path), "</h2>\n");
         patch_draw(out, engine->patch);
     }
 }
@@ -241,20 +203,22 @@ void report_write_page(FILE *out, const Digest *digest)
 {
     const Scene *scene = digest->scene;
     html_begin(out, scene->title  ? scene->title
-                    : scene->path ? file_name(scene->path)
+                    : scene->path ? report_file_name(scene->path)
                                   : "Rehearsal");
     write_facts(out, digest);
+    write_walker_links(out, scene);
+    write_player(out, digest);
     fputs("<div class=\"grid\">\n", out);
     for (size_t i = 0; i < scene->room_count; i++) {
         write_room(out, scene, i);
     }
     fputs("</div>\n", out);
-    write_variety(out, digest);
+    figures_write(out, digest);
     for (size_t i = 0; i < scene->node_count; i++) {
         write_node(out, digest, i);
     }
     for (size_t i = 0; !digest->live && i < scene->node_count; i++) {
         write_patch(out, scene, i);
     }
-    html_end(out);
+    html_end(out, SCRIPT_PLAYER);
 }

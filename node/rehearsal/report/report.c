@@ -20,37 +20,64 @@ static bool write_report(const char *folder, const char *name,
     return written;
 }
 
-static bool write_sheet(const char *folder, const Scene *scene, const char *name,
-                        const Place *walker, Error *error)
+const char *report_file_name(const char *path)
 {
-    if (!walker->track) {
-        return true;
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+const char *report_played_by(const SceneNode *node)
+{
+    return node->engine.patch_path ? report_file_name(node->engine.patch_path)
+                                   : node->engine.agent->name;
+}
+
+size_t report_walkers(const Scene *scene, Walker walkers[REPORT_MAX_WALKERS])
+{
+    size_t count = 0;
+    for (const SceneNode *node = scene->nodes; node < scene->nodes + scene->node_count; node++) {
+        walkers[count] = (Walker){node->name, &node->place};
+        count += node->place.track != NULL;
     }
-    char *safe_name = path_safe_name(name);
-    char *path = string_format("%s/walker-%s.html", folder, safe_name);
+    for (size_t i = 0; i < scene->visitor_count; i++) {
+        walkers[count] = (Walker){scene->visitors[i].name, &scene->visitors[i].place};
+        count += scene->visitors[i].place.track != NULL;
+    }
+    walkers[count] = (Walker){SCORE_LISTENER, &scene->listener.place};
+    return count + (scene->listener.place.track != NULL);
+}
+
+char *report_walker_file(Walker walker)
+{
+    char *safe_name = path_safe_name(walker.name);
+    char *file = string_format("walker-%s.html", safe_name);
     free(safe_name);
+    return file;
+}
+
+static bool write_sheet(const char *folder, const Scene *scene, Walker walker, Error *error)
+{
+    char *file = report_walker_file(walker), *path = string_format("%s/%s", folder, file);
     FILE *out = output_open(path, error);
     if (out) {
-        report_write_walker(out, scene, name, walker);
+        report_write_walker(out, scene, walker.name, walker.place);
     }
     bool written = out && output_close(out, path, error);
+    free(file);
     free(path);
     return written;
 }
 
 bool reports_write(const char *folder, const Digest *digest, Error *error)
 {
-    const Scene *scene = digest->scene;
     bool written = write_report(folder, "report.json", report_write_json, digest, error) &&
                    write_report(folder, "report.html", report_write_page, digest, error);
-    for (size_t i = 0; written && i < scene->node_count; i++) {
-        written = write_sheet(folder, scene, scene->nodes[i].name, &scene->nodes[i].place, error);
+    Walker walkers[REPORT_MAX_WALKERS];
+    size_t count = report_walkers(digest->scene, walkers);
+    for (size_t i = 0; written && i < count; i++) {
+        written = write_sheet(folder, digest->scene, walkers[i], error);
     }
-    for (size_t i = 0; written && i < scene->visitor_count; i++) {
-        const SceneVisitor *visitor = &scene->visitors[i];
-        written = write_sheet(folder, scene, visitor->name, &visitor->place, error);
-    }
-    return written && write_sheet(folder, scene, SCORE_LISTENER, &scene->listener.place, error);
+    return written;
 }
 
 static void print_figure(FILE *out, int width, int decimals, double value, const char *unit)

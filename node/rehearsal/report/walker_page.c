@@ -1,4 +1,4 @@
-/* The sheet that a walker carries: a map of the route, and what to do when. */
+/* The page that a walker carries, on a phone or on paper: a map, and what to do when. */
 #include "node/rehearsal/progress.h"
 #include "node/rehearsal/report/floor_plan.h"
 #include "node/rehearsal/report/html.h"
@@ -7,7 +7,7 @@
 static void write_leg(FILE *out, const Track *track, double time_s, double next_s)
 {
     Point here = track_position(track, time_s);
-    fprintf(out, "<td>%.1f, %.1f</td><td class=\"words\">", here.x, here.y);
+    fprintf(out, "<td class=\"place\">%.1f, %.1f</td><td class=\"words\">", here.x, here.y);
     if (isfinite(next_s)) {
         Point there = track_position(track, next_s);
         double distance = hypot(there.x - here.x, there.y - here.y);
@@ -23,7 +23,8 @@ static void write_leg(FILE *out, const Track *track, double time_s, double next_
 
 static void write_stop(FILE *out, const Track *track, double time_s, double next_s)
 {
-    fprintf(out, "<tr><td>%s</td><td class=\"cue\">", clock_text(time_s).text);
+    fprintf(out, "<tr data-time=\"%.3f\"><td>%s</td><td class=\"cue\">", time_s,
+            clock_text(time_s).text);
     const char *between = "";
     for (size_t i = 0; i < track->cue_count; i++) {
         if (track->cues[i].time_s == time_s) {
@@ -51,12 +52,15 @@ void report_write_walker(FILE *out, const Scene *scene, const char *name, const 
             placed
                 ? " Start at the filled dot, and walk evenly so as to reach each ring at its time."
                 : "");
+    fputs("<div class=\"clock\" hidden><span role=\"timer\"></span><button>Start</button>"
+          "<button>Reset</button></div>\n",
+          out);
     if (placed) {
-        fputs("<figure>", out);
+        fputs("<figure class=\"map\">", out);
         floor_plan_draw_route(out, scene, walker);
         fputs("</figure>\n", out);
     }
-    fprintf(out, "<table>\n<tr><th>Time</th><th class=\"words\">Cue</th>%s</tr>\n",
+    fprintf(out, "<table class=\"cues\">\n<tr><th>Time</th><th class=\"words\">Cue</th>%s</tr>\n",
             placed ? "<th>Be at (x, y)</th><th class=\"words\">Then</th>" : "");
     double time = 0;
     while (isfinite(time)) {
@@ -65,5 +69,5 @@ void report_write_walker(FILE *out, const Scene *scene, const char *name, const 
         time = next;
     }
     fputs("</table>\n", out);
-    html_end(out);
+    html_end(out, SCRIPT_CLOCK);
 }

@@ -112,10 +112,10 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path):
     take = Take(tmp_path / "take", "--seconds", 1,
                 scene="title = <script>x</script> & Co\n[node <b>é]\n[node other]\nceiling = -9")
     page = (take.folder / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in page and "<b>" not in page
+    assert page.count("<script") == 1 and "<b>" not in page
     assert "&lt;b&gt;é" in page and "ceiling = -9 dB" in page
     links = re.findall(r'(?:href|src)="(.*?)"', page)
-    assert all(link.startswith(("#", "data:")) for link in links)
+    assert [link for link in links if not link.startswith(("#", "data:"))] == ["listener.wav"]
     assert (page.count('"Floor plan"'), page.count('"Spectrogram"')) == (1, 2)
     assert page.count('aria-label="engine:output_db"') == 2
     assert not re.search(r'[ "M-](nan|inf)\b', re.sub(r'base64,[^"]*', "", page))
