@@ -40,6 +40,11 @@ AS_A_PI = """
 """
 # The files by which the role knows rpi-swap and cloud-init.
 AS_PI_OS_13 = "mkdir /etc/rpi /etc/cloud; touch /etc/rpi/swap.conf /var/swap"
+# A container has no sound card to read.
+WITH_A_MIXER = """#!/bin/sh
+[ "$*" = "--system-config --show-mixer" ] || exec /usr/bin/shoal-node "$@"
+printf '[mixer]\\n; CODEC\\nSpeaker Playback Volume = -30 dB\\n\\n'
+"""
 WITH_PROGRAMS_OF = 'mount --bind "$0/usr" /usr && exec "$@"'
 
 
@@ -141,7 +146,7 @@ def show(installed):
 
 
 # Packages built on 13 do not install on 12.
-@pytest.mark.parametrize("blank", sorted({own_release(), 13}), ids="Debian {}".format, indirect=True)
+@pytest.mark.parametrize("blank", sorted({own_release(), 13}), ids="debian{}".format, indirect=True)
 def test_one_run_sets_everything_up_and_a_second_changes_nothing(blank):
     box = blank.box
     box.run("sh", "-ec", AS_A_PI)
@@ -233,6 +238,33 @@ def test_a_lowered_ceiling_is_heard_even_if_the_run_that_installed_it_broke_off(
     del show.node["ceiling"]
     show.play()
     wait_until(lambda: show.peak_db() > -21, show.box.journal)
+
+
+def test_mixer_levels_travel_with_the_inventory_and_none_are_lost(show):
+    config = "/etc/shoal/shoal.ini"
+    shared = {"Speaker Playback Volume": "-20 dB", "Auto Gain Control": False}
+    show.variables["shoal_settings"] = {"node": show.node, "mixer": shared}
+    processes = show.processes()
+    show.play()
+    assert "[mixer]\nAuto Gain Control = false\nSpeaker Playback Volume = -20 dB\n" in \
+        show.box.read(config)
+
+    show.box.run("sed", "-i", "s/-20 dB/-30 dB/", config)
+    assert "keep them with save-mixer.yml" in show.play(status=2)
+    assert "-30 dB" in show.box.read(config)
+
+    show.box.run("install", "/dev/stdin", "/usr/local/bin/shoal-node", input=WITH_A_MIXER)
+    show.play("save-mixer.yml")
+    show.box.run("rm", "/usr/local/bin/shoal-node")
+    show.box.write(config, "[card]\nid = dummy\nperiod = 1024\n")
+    show.play()
+    replaced = show.box.read(config)
+    assert "Speaker Playback Volume = -30 dB\n" in replaced and "-20 dB" not in replaced
+    assert "name = north" in replaced and show.processes() == processes
+
+    show.variables["shoal_own_settings"] = {"card": show.card, "mixer": shared}
+    assert "mixers/north.ini both set the mixer" in show.play(status=2)
+    shutil.rmtree(show.folder / "mixers")
 
 
 def test_a_run_that_could_not_do_what_it_says_is_refused(show):

@@ -58,7 +58,8 @@ def assert_it_sounds(box, name="north"):
 def assert_it_faded_before_jack_stopped(box):
     """Of the last restart."""
     node_left = int(box.show("shoal-node", "InactiveEnterTimestampMonotonic"))
-    assert 0 < node_left <= int(box.show("shoal-jack", "ActiveExitTimestampMonotonic")), box.journal()
+    jack_was_told = int(box.show("shoal-jack", "ActiveExitTimestampMonotonic"))
+    assert 0 < node_left <= jack_was_told, box.journal()
 
 
 def get(box, route):

@@ -58,7 +58,7 @@ def test_a_package_is_complete(tmp_path, architecture, name):
 @pytest.mark.slow
 @EACH_ARCHITECTURE
 @pytest.mark.parametrize("release", [12, 13])
-def test_the_build_says_where_they_install_and_they_bring_no_desktop(tmp_path, architecture, release):
+def test_they_install_where_the_build_says_and_bring_no_desktop(tmp_path, architecture, release):
     said = output_of(ROOT / "deploy/build-packages", architecture)
     promised = re.search(r"These install on Debian and Raspberry Pi OS ([\d and]+)", said)[1]
     (tmp_path / "lists/partial").mkdir(parents=True)
