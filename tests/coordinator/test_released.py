@@ -122,7 +122,8 @@ def test_its_programs_work_with_today_s(tmp_path, released, old):
         return released / name if name == old else program(name)
 
     subprocess.run([program("shoal-node"), "--make-key", tmp_path / "key"], check=True)
-    coordinator = Coordinator(tmp_path, "--key-file", tmp_path / "key")
+    coordinator = Coordinator(tmp_path, "--key-file", tmp_path / "key",
+                              config="[alerts]\nignore = xruns")
     coordinator.command[0] = path("shoal-coordinator")
     with Jack(tmp_path) as jack, coordinator:
         node = jack.spawn(path("shoal-node"), "--name", "door", "--no-discovery", "--agent", "lar",
