@@ -54,7 +54,7 @@ def test_nodes_walking_together_change_each_other_and_far_apart_barely_do(tmp_pa
         path = score(tmp_path, "0,a,5,5", "20,a,25,5", *rows_of_b)
         scene = "[room]\nsize = 400, 400\nreverberation = 0\n[nodes]\ninput_gain = 6\n[node a]\n"
         take = Take(tmp_path / "take", "--score", path, "--seed", seed, "--record-from", 2,
-                    scene=scene + "[node b]" * bool(rows_of_b))
+                    "--set", "character=dense", scene=scene + "[node b]" * bool(rows_of_b))
         frequencies, power = signal.welch(take.speakers[:, 0], RATE, nperseg=4096)
         return 10 * np.log10(power[(frequencies > 120) & (frequencies < 10000)])
 
