@@ -57,15 +57,16 @@ def library_responses(ahead, left, up):
 
 
 @pytest.mark.parametrize("position, direction, listener", [
-    ("10, 7", (-1.4, 0, 0), "ears = binaural"),
+    ("12, 8", (-0.99, -0.99, 0), "ears = binaural"),
     ("8, 12, 3.2", (0.86, 0.86, 0.7), f"hrtf = {KEMAR}"),
 ])
-def test_the_direct_sound_is_the_files_response_for_its_direction(
+def test_the_ears_differ_as_the_file_says_for_its_direction(
         tmp_path, position, direction, listener):
     heard = hear(tmp_path, signal.unit_impulse(2400), position, listener)
     expected = library_responses(*direction)
-    agreement = sum(signal.correlate(*pair) for pair in zip(heard, expected)).max()
-    assert agreement / np.linalg.norm(heard) / np.linalg.norm(expected) > 0.98
+    # An equalisation that both ears share drops out of these two.
+    one, other = (signal.convolve(heard[ear], expected[1 - ear]) for ear in (0, 1))
+    assert np.corrcoef(one, other)[0, 1] > 0.98
 
 
 def test_the_head_turns_the_way_it_walks_without_a_click(tmp_path):
@@ -80,7 +81,7 @@ def test_the_head_turns_the_way_it_walks_without_a_click(tmp_path):
     assert click_db(left) < -60
 
 
-def test_the_tail_is_alike_at_both_ears_only_in_the_bass(tmp_path):
+def test_the_tail_keeps_its_colour_and_is_alike_at_both_ears_only_in_the_bass(tmp_path):
     tail = hear(tmp_path, signal.unit_impulse(RATE), "4, 13", "ears = binaural",
                 reverberation=3)[:, RATE // 4:]
 
@@ -89,3 +90,5 @@ def test_the_tail_is_alike_at_both_ears_only_in_the_bass(tmp_path):
         return np.corrcoef(signal.sosfilt(band_pass, tail))[0, 1]
 
     assert likeness(60, 160) > 0.7 and abs(likeness(1000, 4000)) < 0.25
+    levels = 10 * np.log10([band_energy(tail, hz, 2 * hz).mean() for hz in (150, 500, 2000)])
+    assert np.ptp(levels) < 4

@@ -29,7 +29,7 @@ ROOMS = """
 
 def render(tmp_path, link):
     write_wav(tmp_path / "noise.wav", np.random.default_rng(1).normal(0, 0.3, 4 * RATE))
-    return Take(tmp_path / "take", "--seconds", 4, scene=ROOMS + link)
+    return Take(tmp_path / "take", "--seconds", 4, "--set", "character=dense", scene=ROOMS + link)
 
 
 def lag_ms(take):
