@@ -1,65 +1,27 @@
-// A node's moving picture. For Squidback it is that of Elia and Overholt (2021): white bars from
-// below for each band's energy and black bars from above for its reduction, on a ground whose hue
-// is the pitch class of the loudest band and whose lightness is its octave. Any other agent leaves
-// a trail of its level in the colours of its tones.
+// Keeps each node's picture moving while it is on the screen.
 
 import { html } from "./dom.js";
 import { live, readingsOf } from "./live.js";
+import * as painter from "./painter.js";
 
-const BAND_FLOOR_DB = -80, BAND_TOP_DB = 0, DEEPEST_REDUCTION_DB = -50;
-const LEVEL_FLOOR_DB = -70;
-const TRAIL_STEPS = 120, TRAIL_STEP_MS = 100;
+export const { colourOf, css, loudness, share } = painter;
+
 const PAINT_EVERY_MS = 30;
-/** The colour follows slowly, so that quick changes of tone never make a wall flash. */
-const BAR_EASE_MS = 120, COLOUR_EASE_MS = 700;
 
-/** @typedef {{hue: number, saturation: number, lightness: number}} Colour */
-
-/**
- * @param {Figure | undefined} hz
- * @returns {Colour}
- */
-export function colourOf(hz) {
-  if (!hz || hz < 0) {
-    return { hue: 215, saturation: 10, lightness: 16 };
-  }
-  const octave = Math.log2(hz / 16.352); // C0
-  return { hue: 360 * (octave % 1), saturation: 30, lightness: 13 + 22 * share(octave, 1, 9) };
-}
-
-/** @param {Colour} colour */
-export function css({ hue, saturation, lightness }, lighter = 0) {
-  return `hsl(${hue.toFixed(0)} ${saturation.toFixed(0)}% ${(lightness + lighter).toFixed(1)}%)`;
-}
-
-/**
- * How far `value` lies from `none` toward `all`: 0 to 1.
- * @param {Figure | undefined} value
- * @param {number} none
- * @param {number} all
- */
-export function share(value, none, all) {
-  return Math.min(Math.max(((value ?? none) - none) / (all - none), 0), 1);
-}
-
-/** @param {Figure} outputDb */
-export function loudness(outputDb) {
-  return share(outputDb, LEVEL_FLOOR_DB, 0);
+/** @param {Reading[]} readings */
+function byName(readings) {
+  return Object.fromEntries(readings.map(({ name, values }) => [name, values]));
 }
 
 /** @param {ShoalNode} node */
 export function hasBands(node) {
-  return ["band", "reduction"].every((name) =>
-    node.readings.some((reading) => reading.name === name && reading.values.length > 1));
+  return painter.hasBands(byName(node.readings));
 }
 
-/**
- * @param {number[]} shown
- * @param {number[]} wanted
- * @param {number} step
- */
-function ease(shown, wanted, step) {
-  return wanted.map((value, i) => (shown[i] ?? value) * (1 - step) + value * step);
+/** @param {ShoalNode} node */
+function soundOf(node) {
+  const { output_db, tone_hz } = live.frames.get(node.id) ?? node;
+  return { output_db, tone_hz, readings: byName(readingsOf(node)) };
 }
 
 /** @type {Set<Picture>} Only what is on the screen is painted. */
@@ -70,15 +32,7 @@ export class Picture {
     this.canvas = html("canvas", { "aria-hidden": "true" });
     /** @type {ShoalNode | null} */
     this.node = null;
-    /** @type {Colour | null} */
-    this.colour = null;
-    /** @type {number[]} */
-    this.bands = [];
-    /** @type {number[]} */
-    this.reductions = [];
-    /** @type {{level: number, colour: string}[]} */
-    this.trail = [];
-    this.sinceTrailStepMs = 0;
+    this.painter = new painter.Painter(this.canvas);
     this.observer = new IntersectionObserver((entries) =>
       entries[entries.length - 1].isIntersecting ? visible.add(this) : visible.delete(this));
     this.observer.observe(this.canvas);
@@ -91,85 +45,7 @@ export class Picture {
 
   /** @param {number} elapsedMs */
   paint(elapsedMs) {
-    const { canvas, node } = this;
-    const width = Math.round(canvas.clientWidth * devicePixelRatio);
-    const height = Math.round(canvas.clientHeight * devicePixelRatio);
-    if (canvas.width !== width || canvas.height !== height) {
-      Object.assign(canvas, { width, height });
-    }
-    const pen = canvas.getContext("2d");
-    pen?.clearRect(0, 0, width, height);
-    if (pen && node?.state === "playing") {
-      const paint = hasBands(node) ? this.paintBands : this.paintTrail;
-      paint.call(this, pen, node, elapsedMs);
-    }
-  }
-
-  /**
-   * Moves toward a tone's colour, the short way round the circle of hues.
-   * @param {Figure | undefined} hz
-   * @param {number} elapsedMs
-   */
-  easeColour(hz, elapsedMs) {
-    const to = colourOf(hz), from = this.colour ?? to;
-    const turn = hz ? ((to.hue - from.hue + 540) % 360) - 180 : 0;
-    const [hue, saturation, lightness] = ease([from.hue, from.saturation, from.lightness],
-      [from.hue + turn, to.saturation, to.lightness], 1 - Math.exp(-elapsedMs / COLOUR_EASE_MS));
-    this.colour = { hue: (hue + 360) % 360, saturation, lightness };
-    return this.colour;
-  }
-
-  /**
-   * @param {CanvasRenderingContext2D} pen
-   * @param {ShoalNode} node
-   * @param {number} elapsedMs
-   */
-  paintBands(pen, node, elapsedMs) {
-    const { width, height } = this.canvas;
-    const values = Object.fromEntries(readingsOf(node).map(({ name, values }) => [name, values]));
-    const step = 1 - Math.exp(-elapsedMs / BAR_EASE_MS);
-    this.bands = ease(this.bands,
-      values.band.map((db) => share(db, BAND_FLOOR_DB, BAND_TOP_DB) ** 2), step);
-    this.reductions = ease(this.reductions,
-      values.reduction.map((db) => share(db, 0, DEEPEST_REDUCTION_DB)), step);
-
-    const silent = Math.max(...this.bands) < 0.001;
-    const loudestHz = silent ? 0 : values.loudest_hz?.[0] ?? node.tone_hz;
-    pen.fillStyle = css(this.easeColour(loudestHz, elapsedMs));
-    pen.fillRect(0, 0, width, height);
-    const edge = (/** @type {number} */ band) => Math.round(band * width / this.bands.length);
-    const gap = Math.max(1, Math.round(width / 500));
-    pen.fillStyle = "rgb(0 0 0 / 80%)";
-    this.reductions.forEach((depth, i) =>
-      pen.fillRect(edge(i), 0, edge(i + 1) - edge(i) - gap, depth * height));
-    pen.fillStyle = "rgb(255 255 255 / 62%)";
-    this.bands.forEach((level, i) =>
-      pen.fillRect(edge(i), height, edge(i + 1) - edge(i) - gap, -level * height));
-  }
-
-  /**
-   * @param {CanvasRenderingContext2D} pen
-   * @param {ShoalNode} node
-   * @param {number} elapsedMs
-   */
-  paintTrail(pen, node, elapsedMs) {
-    const { width, height } = this.canvas;
-    const meters = live.frames.get(node.id) ?? node;
-    const colour = this.easeColour(meters.tone_hz, elapsedMs);
-    this.sinceTrailStepMs += elapsedMs;
-    for (; this.sinceTrailStepMs >= TRAIL_STEP_MS; this.sinceTrailStepMs -= TRAIL_STEP_MS) {
-      this.trail.unshift({ level: loudness(meters.output_db) ** 1.5, colour: css(colour, 12) });
-    }
-    this.trail.splice(TRAIL_STEPS + 1);
-
-    pen.fillStyle = css({ ...colour, lightness: colour.lightness * 0.45 });
-    pen.fillRect(0, 0, width, height);
-    const stride = width / TRAIL_STEPS, slide = this.sinceTrailStepMs / TRAIL_STEP_MS;
-    this.trail.forEach(({ level, colour }, age) => {
-      pen.fillStyle = colour;
-      pen.fillRect(Math.floor(width - (age + slide) * stride), height, Math.ceil(stride) + 1,
-        -level * height * 0.6);
-    });
+    this.painter.paint(this.node?.state === "playing" ? soundOf(this.node) : null, elapsedMs);
   }
 }
 
