@@ -6,6 +6,10 @@
 
 #include "common/memory.h"
 
+struct FftPlan {
+    fftwf_plan forward, inverse;
+};
+
 /* FFTW's planner is not thread-safe; running a plan is. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
@@ -16,13 +20,14 @@ Fft *fft_new(size_t size)
     fft->bin_count = size / 2 + 1;
     fft->samples = allocate(size, sizeof *fft->samples);
     fft->bins = allocate(fft->bin_count, sizeof *fft->bins);
+    fft->plan = allocate(1, sizeof *fft->plan);
 
     /* Buffered plans allocate each time they run. */
     unsigned flags = FFTW_ESTIMATE | FFTW_NO_BUFFERING;
     fftwf_complex *bins = (fftwf_complex *)fft->bins;
     pthread_mutex_lock(&planner);
-    fft->forward = fftwf_plan_dft_r2c_1d((int)size, fft->samples, bins, flags);
-    fft->inverse = fftwf_plan_dft_c2r_1d((int)size, bins, fft->samples, flags);
+    fft->plan->forward = fftwf_plan_dft_r2c_1d((int)size, fft->samples, bins, flags);
+    fft->plan->inverse = fftwf_plan_dft_c2r_1d((int)size, bins, fft->samples, flags);
     pthread_mutex_unlock(&planner);
     return fft;
 }
@@ -33,9 +38,10 @@ void fft_free(Fft *fft)
         return;
     }
     pthread_mutex_lock(&planner);
-    fftwf_destroy_plan(fft->forward);
-    fftwf_destroy_plan(fft->inverse);
+    fftwf_destroy_plan(fft->plan->forward);
+    fftwf_destroy_plan(fft->plan->inverse);
     pthread_mutex_unlock(&planner);
+    free(fft->plan);
     free(fft->samples);
     free(fft->bins);
     free(fft);
@@ -43,10 +49,10 @@ void fft_free(Fft *fft)
 
 void fft_forward(Fft *fft)
 {
-    fftwf_execute(fft->forward);
+    fftwf_execute(fft->plan->forward);
 }
 
 void fft_inverse(Fft *fft)
 {
-    fftwf_execute(fft->inverse);
+    fftwf_execute(fft->plan->inverse);
 }

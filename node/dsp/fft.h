@@ -1,5 +1,6 @@
-/* The Fourier transform of real signals, by FFTW. Plans are estimated and never timed, so a run
- * repeats bit for bit. Any thread may make one; one thread at a time may use it. */
+/* The Fourier transform of real signals: by FFTW, or in a browser by node/browser/wasm/fft.c.
+ * Plans are never timed, so a run repeats bit for bit. Any thread may make one; one thread at a
+ * time may use it. */
 #pragma once
 
 #include "common/base.h"
@@ -13,10 +14,11 @@ typedef struct {
     size_t bin_count; /* size / 2 + 1 */
     float *samples;
     Bin *bins;
-    struct fftwf_plan_s *forward, *inverse;
+    struct FftPlan *plan;
 } Fft;
 
-/* `size` is a power of two; FFTW allocates while it runs some others. */
+/* `size` is a power of two, since FFTW allocates while it runs some others; in a browser, from 32.
+ */
 Fft *fft_new(size_t size);
 void fft_free(Fft *fft);
 

@@ -7,6 +7,7 @@
 
 #include "common/log.h"
 #include "common/memory.h"
+#include "node/browser/config.h"
 #include "node/host/config/section.h"
 
 static const Param NODE_ROWS[] = {
@@ -84,7 +85,7 @@ static bool read_sections(NodeConfig *config, Error *error)
            hours_read(&config->hours, settings, error) &&
            network_config_read(&config->network, settings, error) &&
            link_config_read(&config->link, settings, config->network.key_file != NULL, error) &&
-           settings_check_used(settings, error);
+           phones_config_check(settings, error) && settings_check_used(settings, error);
 }
 
 static bool plan_wiring(NodeConfig *config, Error *error)

@@ -1,8 +1,10 @@
-/* [node NAME], and [nodes] for what they have in common. */
+/* [node NAME], [nodes] for what they have in common, and the crowd of [phones]. */
 #include <string.h>
 #include <strings.h>
 
+#include "common/memory.h"
 #include "common/text.h"
+#include "node/browser/config.h"
 #include "node/rehearsal/scene/sections.h"
 
 enum { DEFAULT_NODES = 4 };
@@ -34,14 +36,12 @@ static const Param MOUNTING_PARAMS[] = {
     CHANNEL_PARAMS(8),
 };
 
-static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *error)
+/* For a node that has its engine and its place. */
+static bool mount_node(Scene *scene, Settings *settings, SceneNode *node,
+                       const char *const *in_file, const char *const *with_flags, Error *error)
 {
     Mounting *mounting = &node->mounting;
-    const char *const in_file[] = {"nodes", node->section, NULL};
-    const char *const with_flags[] = {"nodes", node->section, NODE_FLAGS, NULL};
-    if (!engine_config_read(&node->engine, settings, with_flags, error) ||
-        !read_place(scene, settings, in_file, &node->place, error) ||
-        !read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Mounting, MOUNTING_PARAMS),
+    if (!read_sections(settings, in_file, (ParamTable)PARAM_TABLE(Mounting, MOUNTING_PARAMS),
                        mounting, error) ||
         !equipment_config_read(&node->equipment, &node->loudspeaker, settings, with_flags, error)) {
         return false;
@@ -59,6 +59,64 @@ static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *
            error_at(error, settings_source(settings, node->section, NULL),
                     "too many channels; at most %d speakers and %d microphones are accepted",
                     SCENE_MAX_CHANNELS, SCENE_MAX_CHANNELS);
+}
+
+static bool read_node(Scene *scene, Settings *settings, SceneNode *node, Error *error)
+{
+    const char *const in_file[] = {"nodes", node->section, NULL};
+    const char *const with_flags[] = {"nodes", node->section, NODE_FLAGS, NULL};
+    return engine_config_read(&node->engine, settings, with_flags, error) &&
+           read_place(scene, settings, in_file, &node->place, error) &&
+           mount_node(scene, settings, node, in_file, with_flags, error);
+}
+
+/* A phone takes nothing from [nodes] or the flags, just as the real ones do not. */
+static bool add_phone(Scene *scene, Settings *settings, const PhonesConfig *phones, size_t number,
+                      Error *error)
+{
+    static const char *const HARDWARE[] = {CROWD_SECTION, NULL};
+    char *name = scene->unnamed[scene->node_count];
+    snprintf(name, sizeof scene->unnamed[0], "phone%zu", number + 1);
+    for (const SceneNode *other = scene->nodes; other < scene->nodes + scene->node_count; other++) {
+        if (names_equal(other->name, name)) {
+            return error_at(error, settings_source(settings, PHONES_SECTION, "crowd"),
+                            "crowd: its phones are phone1, phone2...; rename the node '%s'", name);
+        }
+    }
+    SceneNode *node = &scene->nodes[scene->node_count++];
+    node->name = name;
+    node->section = CROWD_SECTION;
+    node->engine = phones->mix[number % phones->mix_count];
+    size_t size = node->engine.agent->params.struct_size;
+    node->engine.params = memcpy(allocate(1, size), node->engine.params, size);
+    node->place = (Place){.room_name = phones->room, .position = {NAN, NAN, NAN}};
+    return (!phones->room ||
+            find_room(scene, phones->room, settings_source(settings, PHONES_SECTION, "room"),
+                      &node->place.room, error)) &&
+           mount_node(scene, settings, node, HARDWARE, HARDWARE, error);
+}
+
+static bool add_crowd(Scene *scene, Settings *settings, const PhonesConfig *phones, Error *error)
+{
+    Source source = settings_source(settings, PHONES_SECTION, "crowd");
+    if (scene->node_count + (size_t)phones->crowd > SCENE_MAX_NODES) {
+        return error_at(error, source, "crowd: beside %zu nodes, at most %zu phones are accepted",
+                        scene->node_count, SCENE_MAX_NODES - scene->node_count);
+    }
+    settings_add(settings, CROWD_SECTION, "equipment", "phone", "crowd");
+    settings_add(settings, CROWD_SECTION, "microphone_distance", "0.14", "crowd");
+    for (size_t i = 0; i < (size_t)phones->crowd; i++) {
+        if (!add_phone(scene, settings, phones, i, error)) {
+            return false;
+        }
+        const SceneRoom *room = &scene->rooms[scene->nodes[scene->node_count - 1].place.room];
+        if (scene->input || room->ir || room->measured) {
+            return error_at(
+                error, source,
+                "crowd: phones need a modelled room, not a measured one or a recording");
+        }
+    }
+    return true;
 }
 
 /* Such as "node3", which a score may call a node that has no name of its own. */
@@ -148,5 +206,9 @@ bool read_nodes(Scene *scene, Settings *settings, Error *error)
     for (size_t i = 0; well && i < scene->node_count; i++) {
         well = read_node(scene, settings, &scene->nodes[i], error);
     }
+    PhonesConfig phones = {0};
+    well = well && phones_config_read(&phones, settings, error) &&
+           (phones.crowd == 0 || add_crowd(scene, settings, &phones, error));
+    phones_config_free(&phones);
     return well;
 }

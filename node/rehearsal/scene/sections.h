@@ -3,6 +3,9 @@
 
 #include "node/rehearsal/scene/scene.h"
 
+/* The section of each phone in a crowd. No file writes it. */
+#define CROWD_SECTION "-crowd"
+
 bool read_rooms(Scene *scene, Settings *settings, Error *error);
 bool read_openings(Scene *scene, Settings *settings, Error *error);
 bool read_visitors(Scene *scene, Settings *settings, Error *error);
