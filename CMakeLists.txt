@@ -62,7 +62,7 @@ function(shoal_library name)
 endfunction()
 
 foreach(folder common common/net node/dsp node/agents node/patch node/score node/engine node/link
-               node/browser node/rehearsal node/host coordinator systemd deploy docs)
+               node/show node/browser node/rehearsal node/host coordinator systemd deploy docs)
   add_subdirectory(${folder})
 endforeach()
 

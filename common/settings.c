@@ -304,6 +304,106 @@ const char *settings_key(const Settings *settings, const char *section, size_t i
     return found && index < found->entry_count ? found->entries[index].key : NULL;
 }
 
+const char *settings_known_key(const Settings *settings, const char *section, size_t index)
+{
+    const Section *found = find_section(settings, section);
+    return found && index < found->known_count ? found->known_keys[index] : NULL;
+}
+
+const char *settings_text(const Settings *settings, const char *section, const char *key)
+{
+    const Entry *entry = find_last(find_section(settings, section), key);
+    return entry ? entry->value : NULL;
+}
+
+void settings_pass_over(Settings *settings, const char *name, const char *key)
+{
+    Section *section = need_section(settings, name);
+    section->asked = true;
+    if (key) {
+        *PUSH(section->known_keys, section->known_count) = keep(settings, key);
+    }
+    for (size_t i = 0; key && i < section->entry_count; i++) {
+        section->entries[i].used |= names_equal(section->entries[i].key, key);
+    }
+}
+
+bool settings_all_used(const Settings *settings, const char *name)
+{
+    const Section *section = find_section(settings, name);
+    bool all = true;
+    for (size_t i = 0; section && i < section->entry_count; i++) {
+        all &= section->entries[i].used;
+    }
+    return all;
+}
+
+void settings_remove(Settings *settings, const char *name, const char *key)
+{
+    Section *section = find_section(settings, name);
+    if (!section) {
+        return;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; key && i < section->entry_count; i++) {
+        section->entries[kept] = section->entries[i];
+        kept += !names_equal(section->entries[i].key, key);
+    }
+    section->entry_count = kept;
+    if (!key) {
+        section->given = false;
+        section->source = (Source){0};
+    }
+}
+
+/* Copies the entries of one key, or with NULL all. */
+static void copy_entries(Settings *settings, const char *from, const char *key, const char *into,
+                         const char *new_key)
+{
+    Section *target = need_section(settings, into);
+    const Section *source = find_section(settings, from);
+    if (!target->given) {
+        target->given = true;
+        target->source = source->source;
+    }
+    for (size_t i = 0; i < source->entry_count; i++) {
+        Entry entry = source->entries[i];
+        if (!key || names_equal(entry.key, key)) {
+            entry.key = key ? keep(settings, new_key) : entry.key;
+            *PUSH(target->entries, target->entry_count) = entry;
+        }
+    }
+    for (size_t i = 0; !key && i < source->known_count; i++) {
+        *PUSH(target->known_keys, target->known_count) = source->known_keys[i];
+    }
+}
+
+void settings_copy_key(Settings *settings, const char *from, const char *key, const char *into,
+                       const char *new_key)
+{
+    if (settings_has(settings, from, key) && !names_equal(from, into)) {
+        settings_remove(settings, into, new_key);
+        copy_entries(settings, from, key, into, new_key);
+    }
+}
+
+void settings_join(Settings *settings, const char *from, const char *into)
+{
+    if (settings_source(settings, from, NULL).file) {
+        copy_entries(settings, from, NULL, into, NULL);
+        settings_remove(settings, from, NULL);
+    }
+}
+
+void settings_move(Settings *settings, const char *from, const char *into)
+{
+    const char *key;
+    for (size_t i = 0; (key = settings_key(settings, from, i)); i++) {
+        settings_remove(settings, into, key);
+    }
+    settings_join(settings, from, into);
+}
+
 static const char *nearer(const char *name, const char *best, const char *other)
 {
     return !best || names_distance(name, other) < names_distance(name, best) ? other : best;
@@ -352,7 +452,7 @@ bool settings_check_used(const Settings *settings, Error *error)
 {
     for (size_t i = 0; i < settings->section_count; i++) {
         const Section *section = &settings->sections[i];
-        if (!section->asked) {
+        if (section->given && !section->asked) {
             return refuse_section(settings, section, error);
         }
         for (size_t k = 0; k < section->entry_count; k++) {

@@ -42,5 +42,25 @@ const char *settings_section(const Settings *settings, size_t index);
 /* A section's keys in order, as written and with any repeats; NULL past the last. */
 const char *settings_key(const Settings *settings, const char *section, size_t index);
 
+/* The keys that a section has been asked for; NULL past the last. */
+const char *settings_known_key(const Settings *settings, const char *section, size_t index);
+
+/* A key's last value as it was written, or NULL. It does not count as read. */
+const char *settings_text(const Settings *settings, const char *section, const char *key);
+
+/* Accepts a key without reading it; with NULL, only the section itself. */
+void settings_pass_over(Settings *settings, const char *section, const char *key);
+bool settings_all_used(const Settings *settings, const char *section);
+
+/* For a file that serves several readers. Keys keep the places where they were written.
+ * Moving replaces the same keys in `into`, and joining adds to them; both remove `from`. */
+void settings_move(Settings *settings, const char *from, const char *into);
+void settings_join(Settings *settings, const char *from, const char *into);
+void settings_copy_key(Settings *settings, const char *from, const char *key, const char *into,
+                       const char *new_key);
+
+/* With a NULL key, the whole section. */
+void settings_remove(Settings *settings, const char *section, const char *key);
+
 /* Fails on the first section or key that no table asked for, naming the nearest that one did. */
 bool settings_check_used(const Settings *settings, Error *error);

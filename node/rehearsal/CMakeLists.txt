@@ -1,4 +1,4 @@
-shoal_library(shoal_rehearsal USES shoal_score shoal_link shoal_phones_config
+shoal_library(shoal_rehearsal USES shoal_show shoal_phones_config
               PACKAGES sndfile soxr jansson jack libpng libsodium libmysofa)
 file(GLOB folder_sources CONFIGURE_DEPENDS */*.c)
 target_sources(shoal_rehearsal PRIVATE ${folder_sources})

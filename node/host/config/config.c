@@ -3,7 +3,6 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "common/log.h"
 #include "common/memory.h"
@@ -37,19 +36,6 @@ static const Param OSC_ROWS[] = {
 };
 const ParamTable OSC_PARAMS = PARAM_TABLE(NodeConfig, OSC_ROWS);
 
-/* Cloned cards share a host name until someone changes it. */
-static void name_after_host(NodeConfig *config)
-{
-    char host[HOST_NAME_MAX + 1] = "shoal";
-    gethostname(host, sizeof host - 1);
-    host[strcspn(host, ".:")] = '\0';
-    if (strcmp(host, "raspberrypi") == 0) {
-        snprintf(host, sizeof host, "pi-%.6s", id_show(id_of_node("")).text);
-    }
-    report_text(config->default_name, sizeof config->default_name, *host ? host : "shoal");
-    config->name = config->default_name;
-}
-
 static bool read_node(NodeConfig *config, Error *error)
 {
     Settings *settings = config->settings;
@@ -59,7 +45,8 @@ static bool read_node(NodeConfig *config, Error *error)
         return false;
     }
     if (!config->name) {
-        name_after_host(config);
+        network_host_name(config->default_name);
+        config->name = config->default_name;
     }
     if (strchr(config->name, ':') || strcmp(config->name, "system") == 0) {
         return error_at(error, settings_source(settings, "node", "name"),

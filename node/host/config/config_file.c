@@ -9,7 +9,7 @@
 
 #include "common/text.h"
 
-static const char NAME[] = "shoal.ini";
+static const char NAME[] = "shoal.ini", SHOW_NAME[] = "show.ini";
 
 static bool is_one_of(const char *word, const char *const *words)
 {
@@ -22,7 +22,8 @@ static bool is_one_of(const char *word, const char *const *words)
 /* What is left of the right name when Windows or macOS hides the extension. */
 static bool is_plainly_meant(const char *name)
 {
-    return is_one_of(name, (const char *[]){NAME, "shoal.ini.txt", "shoal.ini.ini", NULL});
+    return is_one_of(name, (const char *[]){NAME, "shoal.ini.txt", "shoal.ini.ini", SHOW_NAME,
+                                            "show.ini.txt", "show.ini.ini", NULL});
 }
 
 /* "shoal.txt", "Shoal (1).ini", "shaol.ini", "shoal-north.ini". Not shoal.ini.bak, which was put
@@ -45,7 +46,8 @@ static bool is_near_miss(const char *name)
         letters++;
     }
     stem[letters] = '\0';
-    return names_distance(stem, "shoal") <= says_ini || names_equal(stem, "shoalini");
+    return names_distance(stem, "shoal") <= says_ini || names_equal(stem, "shoalini") ||
+           (says_ini && names_equal(stem, "show"));
 }
 
 static int is_candidate(const struct dirent *entry)
@@ -93,7 +95,7 @@ static ConfigFile choose(const char *folder, struct dirent **near, int count)
         error_set(&file.remark,
                   "%s: this may be meant as the config; rename it to %s, or remove it", file.path,
                   NAME);
-    } else {
+    } else if (strcasecmp(near[0]->d_name, SHOW_NAME) != 0) {
         error_set(&file.remark,
                   "%s is taken as the config; rename it to %s (the laptop may be "
                   "hiding its last extension)",

@@ -1,6 +1,8 @@
 #include "node/host/config/network.h"
 
+#include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/net/protocol.h"
 #include "node/host/config/section.h"
@@ -66,4 +68,16 @@ bool network_config_equal(const NetworkConfig *a, const NetworkConfig *b)
 const Key *network_key(const NetworkConfig *config)
 {
     return config->key_file ? &config->key : NULL;
+}
+
+/* Cloned cards share a host name until someone changes it. */
+void network_host_name(char name[NAME_SIZE])
+{
+    char host[HOST_NAME_MAX + 1] = "shoal";
+    gethostname(host, sizeof host - 1);
+    host[strcspn(host, ".:")] = '\0';
+    if (strcmp(host, "raspberrypi") == 0) {
+        snprintf(host, sizeof host, "pi-%.6s", id_show(id_of_node("")).text);
+    }
+    report_text(name, NAME_SIZE, *host ? host : "shoal");
 }

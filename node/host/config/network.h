@@ -26,3 +26,6 @@ const Key *network_key(const NetworkConfig *config);
 /* Refuses a name, given under `key`, that would not survive the trip. NULL passes. */
 bool network_check_name(const char *name, const Settings *settings, const char *section,
                         const char *key, Error *error);
+
+/* The name of a node that is given none. */
+void network_host_name(char name[NAME_SIZE]);

@@ -7,6 +7,8 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "node/host/config/network.h"
+#include "node/show/show.h"
 
 typedef struct {
     const char *name;
@@ -18,7 +20,7 @@ typedef struct {
 } Flag;
 
 static const Flag FLAGS[] = {
-    {"--config", "FILE", .help = "read this INI file; flags override it"},
+    {"--config", "FILE", .help = "read this config or show; flags override it"},
     {"--system-config", NULL, .help = "read shoal.ini from the boot partition or /etc/shoal"},
     {"--name", "NAME", "the node's name, and its JACK client's", "node", .key = "name"},
     {"--agent", "AGENT", "play this agent (squidback)", "node", .key = "agent"},
@@ -148,7 +150,17 @@ bool options_may_wait_for_mending(const Options *options, const Error *error)
     return options->system_config && error->message[0] != '-'; /* it starts with its source */
 }
 
-static bool add_file(Settings *settings, const ConfigFile *file, Error *error)
+static const char *given_name(const Options *options)
+{
+    const char *name = NULL;
+    for (size_t i = 0; i < options->override_count; i++) {
+        name =
+            strcmp(options->overrides[i].flag, "--name") == 0 ? options->overrides[i].value : name;
+    }
+    return name;
+}
+
+static bool add_file(Settings *settings, const ConfigFile *file, const char *name, Error *error)
 {
     if (file->doubtful) {
         *error = file->remark;
@@ -157,14 +169,16 @@ static bool add_file(Settings *settings, const ConfigFile *file, Error *error)
     if (*file->remark.message) {
         log_warning("%s", file->remark.message);
     }
-    return !*file->path || settings_add_file(settings, file->path, "node", error);
+    char host_name[NAME_SIZE];
+    network_host_name(host_name);
+    return !*file->path || show_add_for_node(settings, file->path, name, host_name, error);
 }
 
 Settings *options_settings(const Options *options, Error *error)
 {
     Settings *settings = settings_new();
     ConfigFile file = options_config_file(options);
-    bool ok = add_file(settings, &file, error);
+    bool ok = add_file(settings, &file, given_name(options), error);
     for (size_t i = 0; ok && i < options->override_count; i++) {
         Override given = options->overrides[i];
         if (given.key) {

@@ -1,6 +1,7 @@
 #include "node/host/config/salvage.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/ini_file.h"
 #include "common/memory.h"
@@ -55,8 +56,10 @@ static void consider(Salvage *salvage, const char *key, const char *value)
 static bool visit(void *salvage, const char *section, const char *key, const char *value, int line,
                   Error *error)
 {
-    (void)section, (void)line, (void)error;
-    if (key) {
+    (void)line, (void)error;
+    bool is_another_s = key && section && strpbrk(section, " \t:.") &&
+                        (names_equal(key, "room") || names_equal(key, "position"));
+    if (key && !is_another_s) {
         consider(salvage, key, value);
     }
     return true;

@@ -4,8 +4,8 @@
 
 #include "common/text.h"
 #include "common/warning.h"
-#include "node/host/config/calendar.h"
 #include "node/host/config/section.h"
+#include "node/show/calendar.h"
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(ScoreConfig, file), PARAM_PATH, .help = "The score to follow, as CSV"},

@@ -10,9 +10,11 @@
 #include "common/ini_file.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "common/net/report.h"
 #include "common/text.h"
 #include "node/host/config/card.h"
 #include "node/host/mixer/mixer.h"
+#include "node/show/show.h"
 
 static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 
@@ -144,12 +146,18 @@ static bool take_card(const Card *card, const char *section, const char *path, F
     return ok;
 }
 
-static bool take_cards(const CardConfig *config, const char *path, FILE *out, Error *error)
+/* In a file for several nodes, the levels are this one's own. */
+static bool take_cards(const CardConfig *config, const char *node, const char *path, FILE *out,
+                       Error *error)
 {
+    char section[TEXT_SIZE], microphone_section[TEXT_SIZE];
+    snprintf(section, sizeof section, MIXER_SECTION " %s", node ? node : "");
+    snprintf(microphone_section, sizeof microphone_section, MICROPHONE_MIXER_SECTION " %s",
+             node ? node : "");
     CardList cards = cards_list(CARDS_FOLDER);
-    return take_card(cards_choose(&cards, config, error), MIXER_SECTION, path, out, error) &&
+    return take_card(cards_choose(&cards, config, error), text_trim(section), path, out, error) &&
            (!config->microphone || take_card(cards_choose_microphone(&cards, config, error),
-                                             MICROPHONE_MIXER_SECTION, path, out, error));
+                                             text_trim(microphone_section), path, out, error));
 }
 
 int mixer_save_run(const Options *options, FILE *out)
@@ -165,7 +173,7 @@ int mixer_save_run(const Options *options, FILE *out)
          !error_set(&error, "--save-mixer needs a config file to save in; give "
                             "--system-config or --config FILE"))) {
         status = EXIT_USAGE;
-    } else if (!take_cards(&config, path, out, &error)) {
+    } else if (!take_cards(&config, show_node_name(settings), path, out, &error)) {
         status = EXIT_FAILURE;
     }
     if (status != EXIT_SUCCESS) {

@@ -7,6 +7,7 @@
 #include "node/dsp/random.h"
 #include "node/patch/sound_file.h"
 #include "node/rehearsal/scene/sections.h"
+#include "node/show/show.h"
 
 #define MAX_SECONDS (31 * 24 * 3600.0)
 
@@ -108,7 +109,7 @@ static bool add_file(Settings *settings, const char *path, Error *error)
     while (settings_section(settings, flag_sections)) {
         flag_sections++;
     }
-    return settings_add_file(settings, path, "scene", error) &&
+    return show_add_for_rehearsal(settings, path, error) &&
            (settings_section(settings, flag_sections) ||
             error_at(error, (Source){path, 1},
                      "the scene is empty; leave the file out to play in the built-in gallery"));

@@ -1,10 +1,10 @@
 #include "node/rehearsal/scene/sections.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "common/text.h"
 #include "node/rehearsal/scene/geometry.h"
+#include "node/show/show.h"
 
 static const Param PLACE_PARAMS[] = {
     {"room", offsetof(Place, room_name), PARAM_TEXT, .help = "Its room, if the scene has several"},
@@ -21,23 +21,13 @@ bool check_name(const char *name, Source source, Error *error)
                     name, SCENE_MAX_NAME);
 }
 
-static const char *name_in(const char *section, const char *kind)
-{
-    size_t length = strlen(kind);
-    if (strncasecmp(section, kind, length) != 0) {
-        return NULL;
-    }
-    const char *name = section + length + strspn(section + length, " \t:.");
-    return name > section + length && *name ? name : NULL;
-}
-
 bool find_sections(const Settings *settings, const char *kind, NamedSection *found, size_t most,
                    size_t *count, Error *error)
 {
     *count = 0;
     const char *section;
     for (size_t i = 0; (section = settings_section(settings, i)); i++) {
-        const char *name = name_in(section, kind);
+        const char *name = show_section_name(section, kind);
         if (!name) {
             continue;
         }

@@ -1,4 +1,4 @@
-#include "node/host/config/calendar.h"
+#include "node/show/calendar.h"
 
 #include <ctype.h>
 #include <string.h>
