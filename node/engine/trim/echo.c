@@ -40,8 +40,9 @@ struct EchoMeter {
     Echogram echogram;
     ArrivalFinder finder;
     Stage stage;
-    bool disturbed; /* by tones or bangs, as against steady noise */
-    size_t next;    /* row or band */
+    float background; /* the typical band's */
+    bool disturbed;   /* by tones or bangs, as against steady noise */
+    size_t next;      /* row or band */
     size_t arrival;
     RowSummary *rows;
     BandSummary bands[CALL_BANDS];
@@ -156,7 +157,7 @@ static void sum_bands(EchoMeter *meter)
         clarities[band] = sum_band(meter, band, first, end);
         backgrounds[band] = meter->bands[band].background;
     }
-    float background = median(backgrounds, CALL_BANDS);
+    float background = meter->background = median(backgrounds, CALL_BANDS);
     meter->echo.noise_db = power_to_db(background / echogram->unit_noise);
 
     /* The lowest bands hold hum and rumble. */
@@ -224,7 +225,11 @@ static float row_peak(EchoMeter *meter, size_t index)
     size_t start = meter->arrival + ONSET;
     size_t length = decay_length(&row->cells[start], ECHOGRAM_LENGTH - start, background);
     float trust = fmaxf(0, 1 - background / mean_power(&row->cells[start], length));
-    return trust * finest_peak(meter->fft, &row->cells[start], length) / row->unit_peak;
+    float amplitude = sqrtf(trust * finest_peak(meter->fft, &row->cells[start], length));
+    /* What stands over the usual background may be hum, which adds up from cell to cell. */
+    amplitude -=
+        (float)length * sqrtf(fmaxf(0, meter->rows[index].background - 4 * meter->background));
+    return amplitude > 0 ? amplitude * amplitude / row->unit_peak : 0;
 }
 
 /* Returns the highest of the rows' peaks, and forgets it with its neighbours. */

@@ -272,7 +272,9 @@ static void follow_change(LoopFinder *finder, const Echo *echo)
 static void take_check(LoopFinder *finder, const Sounding *sounding)
 {
     Path *path = &finder->path;
-    bool heard = sounding->echo.certainty == ARRIVAL_SURE;
+    bool too_faint =
+        finder->call_db < faint_db(finder) && sounding->echo.clarity_db < USABLE_CLARITY_DB;
+    bool heard = sounding->echo.certainty == ARRIVAL_SURE && !too_faint;
     if (heard || (!is_measured(path) && was_answered(sounding))) {
         if (heard && is_measured(path)) {
             follow_change(finder, &sounding->echo);
@@ -287,7 +289,7 @@ static void take_check(LoopFinder *finder, const Sounding *sounding)
             loop_finder_measure(finder);
         }
     } else if (finder->call_db < loud_db(finder)) {
-        bool very_faint = finder->call_db < faint_db(finder) - 6;
+        bool very_faint = finder->call_db < faint_db(finder);
         plan_call(finder, very_faint ? faint_db(finder) : loud_db(finder), 0);
     } else if (++finder->loud_misses < LOUD_MISSES) {
         plan_call(finder, loud_db(finder), 0);
