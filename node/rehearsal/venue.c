@@ -181,8 +181,9 @@ static bool measure_loops(Venue *venue, Error *error)
     for (size_t i = 0; i < venue->scene->node_count; i++) {
         const SceneNode *config = &venue->scene->nodes[i];
         Node *node = &venue->nodes[i];
-        node->own_peak = loop_peak(node->space->room, node->sources, node->receivers,
-                                   node->station.speakers[0], venue->scene->rate);
+        node->own_peak =
+            loop_peak(node->space->room, node->sources, node->receivers, node->station.speakers[0],
+                      config->equipment.body, venue->scene->rate);
         if (node->own_peak < DEAF_PEAK) {
             return error_at(error, config->microphones[0].given_at,
                             "%s would not hear itself: its response is silent from 50 Hz to 10 kHz",

@@ -9,11 +9,12 @@
 #define HIGHEST_HZ 10000.0
 
 double loop_peak(const Room *room, Span speakers, Span microphones, Loudspeaker loudspeaker,
-                 double rate_hz)
+                 BodyConfig body_config, double rate_hz)
 {
+    Body body = body_make(body_config, rate_hz);
     /* Padded, so that no resonance falls between two bins. */
     size_t size = 1 << 16;
-    while (size < 2 * room->response_length) {
+    while (size < 2 * room->response_length || (double)size < 4 * body.ring_s * rate_hz) {
         size *= 2;
     }
     Fft *fft = fft_new(size);
@@ -24,6 +25,7 @@ double loop_peak(const Room *room, Span speakers, Span microphones, Loudspeaker 
     room->add_responses(room, (Probe){speakers, microphones, false}, sums);
     free(sums);
     loudspeaker_filter(&loudspeaker, fft->samples, size);
+    body_process(&body, fft->samples, size);
     fft_forward(fft);
 
     double bin_hz = rate_hz / (double)size;
