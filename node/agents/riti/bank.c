@@ -21,9 +21,25 @@ static inline void spread(LaneArray lanes, const float *pair)
     }
 }
 
-SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
+static inline Partial blend_partial(const double *shares, size_t k)
 {
     const CelloNote *notes = CELLO_NOTES;
+    return (Partial){
+        blend(shares, notes[0].hz[k], notes[1].hz[k], notes[2].hz[k], notes[3].hz[k]),
+        blend(shares, notes[0].amplitude[k], notes[1].amplitude[k], notes[2].amplitude[k],
+              notes[3].amplitude[k]),
+    };
+}
+
+Partial banks_partial(BankTuning tuning, size_t index)
+{
+    Partial partial = blend_partial(tuning.blend, index);
+    partial.hz *= tuning.transposition;
+    return partial;
+}
+
+SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
+{
     double scale = tuning.transposition / rate_hz;
     double width = tuning.bandwidth_hz / rate_hz;
     float drive[PARTIALS];
@@ -31,10 +47,9 @@ SHOAL_KERNEL void banks_tune(Banks *banks, BankTuning tuning, double rate_hz)
     float turn[PARTIALS];
     float amplitude[PARTIALS];
     for (size_t k = 0; k < PARTIALS; k++) {
-        double cycles = scale * blend(tuning.blend, notes[0].hz[k], notes[1].hz[k], notes[2].hz[k],
-                                      notes[3].hz[k]);
-        double strength = blend(tuning.blend, notes[0].amplitude[k], notes[1].amplitude[k],
-                                notes[2].amplitude[k], notes[3].amplitude[k]);
+        Partial partial = blend_partial(tuning.blend, k);
+        double cycles = scale * partial.hz;
+        double strength = partial.amplitude * (1 + banks->emphasis[k]);
         cycles = cycles < HIGHEST ? cycles : HIGHEST;
         double fade = (HIGHEST - cycles) * (1 / (HIGHEST - FADE_FROM));
         double gain = quick_tan(M_PI * cycles);

@@ -25,7 +25,14 @@ typedef struct {
 
 typedef struct {
     PartialPair pairs[PARTIAL_PAIRS];
+    float emphasis[PARTIALS]; /* the share of each amplitude that the next tuning adds */
 } Banks;
+
+typedef struct {
+    double hz, amplitude;
+} Partial;
+
+SHOAL_REALTIME Partial banks_partial(BankTuning tuning, size_t index);
 
 /* A partial that would pass 45% of the rate stays there and fades out. */
 SHOAL_REALTIME void banks_tune(Banks *banks, BankTuning tuning, double rate_hz);

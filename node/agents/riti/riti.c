@@ -3,6 +3,8 @@
  *     microphones > network of four Lorenz voices > master > speakers
  *          |                ^
  *          +> performer > faders
+ *          |      ^         ^
+ *          +> room's answer > voicing
  *
  * This file holds the faders, and fits the piece to a node's channels and level. */
 #include <stdlib.h>
@@ -11,19 +13,39 @@
 #include "node/agents/agent.h"
 #include "node/agents/riti/canon.h"
 #include "node/agents/riti/performer.h"
+#include "node/agents/riti/voicing.h"
 #include "node/dsp/fold.h"
 
+enum { ROOM, ROAMING };
+
 typedef struct {
+    int character;
     double dt, sigma, rho, beta;
     double bp_bypass, frequency, bandwidth, interpolations_1, interpolations_2;
     double lorenz_tan, lorenz_fb, network_fb, external_sum, master;
-    double pace;
+    double pace, resonance, opening;
     bool listing;
 } RitiParams;
 
 #define FIELD(name) PARAM_FIELD(RitiParams, name)
 
+static const char *const CHARACTER_NAMES[] = {"room", "roaming", NULL};
+
+/* These stay auto, since the performer or the listing gives them their values. */
+#define PLAYED                                                                               \
+    .frequency = PARAM_AUTO, .interpolations_1 = PARAM_AUTO, .interpolations_2 = PARAM_AUTO, \
+    .external_sum = PARAM_AUTO
+
+static const RitiParams CHARACTERS[] = {
+    [ROOM] = {PLAYED, .resonance = 1, .opening = 30},
+    [ROAMING] = {PLAYED, .resonance = 0, .opening = 0},
+};
+
 static const Param PARAMS[] = {
+    {FIELD(character), PARAM_CHOICE, NULL, ROOM, 0, ROAMING, .fixed = true,
+     .choices = CHARACTER_NAMES,
+     .help =
+         "Whether the room or chance leads the faders; it also gives `resonance` and `opening`"},
     {FIELD(dt), PARAM_NUMBER, NULL, 0.62, 0, 1, .help = "Time step of Lorenz's equations"},
     {FIELD(sigma), PARAM_NUMBER, NULL, 8.2, 0, 100, .help = "Lorenz's sigma: how y pulls x"},
     {FIELD(rho), PARAM_NUMBER, NULL, 0.01, 0, 0.1, .help = "Lorenz's rho: how x drives y"},
@@ -49,6 +71,10 @@ static const Param PARAMS[] = {
      .help = "Output level; 1 is just under the ceiling (listing: full scale)"},
     {FIELD(pace), PARAM_NUMBER, NULL, 1, 0, 10,
      .help = "How fast the room moves the controls that are auto; 0 holds them"},
+    {FIELD(resonance), PARAM_NUMBER, NULL, PARAM_AUTO, 0, 2, .may_be_auto = true,
+     .help = "Decibels that a partial gains for each by which the room answers it more strongly"},
+    {FIELD(opening), PARAM_NUMBER, "Hz", PARAM_AUTO, 0, 100, .may_be_auto = true,
+     .help = "Added to `bandwidth` while a visitor is heard, which lets the voice through"},
     {FIELD(listing), PARAM_SWITCH, .fixed = true,
      .help = "Play the thesis listing, with its start-up, its level and still controls"},
 };
@@ -58,6 +84,7 @@ static const Reading READINGS[] = {
     {"room_answer", "dB", 1, "How much more strongly than usual the room answers"},
     {"blend", NULL, 2, "Where interpolations_1 and interpolations_2 stand"},
     {"transposition", NULL, 1, "The banks' frequencies over the cello's"},
+    {"visitor", NULL, 1, "How far a visitor's sound has opened the banks, from 0 to 1"},
 };
 
 enum {
@@ -94,7 +121,9 @@ typedef struct {
     const RitiParams *params;
     AgentFormat format;
     Canon canon;
+    RoomEar *ear;
     Performer performer;
+    Voicing voicing;
     double controls[CONTROL_COUNT];
     size_t until_step;
     double heard, played; /* energy since the last step */
@@ -118,7 +147,7 @@ static void aim(const Riti *riti, double *targets)
     targets[BETA] = params->beta;
     targets[BYPASS] = params->bp_bypass;
     targets[TRANSPOSITION] = exp2(4 * or_auto(params->frequency, faders[FADER_FREQUENCY].value));
-    targets[BANDWIDTH] = params->bandwidth;
+    targets[BANDWIDTH] = params->bandwidth + params->opening * room_ear_visitor(riti->ear);
     targets[BLEND_1] = or_auto(params->interpolations_1, faders[FADER_BLEND_1].value);
     targets[BLEND_2] = or_auto(params->interpolations_2, faders[FADER_BLEND_2].value);
     targets[HEADROOM] = params->lorenz_tan;
@@ -147,9 +176,20 @@ static void tune_canon(Canon *canon, const double *controls)
     canon->external = (float)controls[EXTERNAL];
 }
 
+static void follow_room(Riti *riti)
+{
+    Voices *voices = &riti->canon.voices;
+    double step_s = SPAN / riti->format.rate_hz;
+    if (room_ear_step(riti->ear, step_s)) {
+        voicing_aim(&riti->voicing, riti->ear, voices->controls.tuning, riti->params->resonance);
+    }
+    voicing_glide(&riti->voicing, &voices->banks, step_s);
+}
+
 static void step_controls(Riti *riti)
 {
     if (!riti->params->listing) {
+        follow_room(riti);
         performer_step(&riti->performer, riti->heard / SPAN, riti->played / SPAN,
                        riti->params->pace);
     }
@@ -170,7 +210,10 @@ static void reset(void *state)
     Riti *riti = state;
     double rate_hz = riti->format.rate_hz;
     canon_start(&riti->canon, riti->params->listing, rate_hz);
-    performer_start(&riti->performer, riti->format.seed, rate_hz / SPAN);
+    room_ear_clear(riti->ear);
+    riti->voicing = (Voicing){0};
+    performer_start(&riti->performer, riti->params->character == ROOM ? riti->ear : NULL,
+                    riti->format.seed, rate_hz / SPAN);
     riti->until_step = 0;
     riti->heard = riti->played = 0;
     riti->meter = (Meter){.window = delay_samples(0.1, rate_hz),
@@ -190,6 +233,7 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     riti->params = params;
     riti->format = format;
     canon_init(&riti->canon, riti->params->listing, format.rate_hz);
+    riti->ear = room_ear_new(format.ceiling, format.rate_hz);
     reset(riti);
     return riti;
 }
@@ -198,6 +242,7 @@ static void destroy(void *state)
 {
     Riti *riti = state;
     canon_release(&riti->canon);
+    room_ear_free(riti->ear);
     free(riti);
 }
 
@@ -220,7 +265,7 @@ static void meter_add(Meter *meter, float (*voices)[SPAN], size_t count)
 
 static void play_span(Riti *riti, const float *const *in, float *const *out, size_t count)
 {
-    float microphones[SPAN];
+    float microphones[SPAN], speakers[SPAN];
     float voices[VOICES][SPAN];
     fold_channels(in, riti->format.inputs, (float *const[]){microphones}, 1, count);
     canon_process(&riti->canon, microphones, voices, count);
@@ -234,7 +279,9 @@ static void play_span(Riti *riti, const float *const *in, float *const *out, siz
         }
         riti->heard += microphones[i] * microphones[i];
         riti->played += sum * sum / (VOICES * VOICES);
+        speakers[i] = sum / VOICES;
     }
+    room_ear_hear(riti->ear, microphones, speakers, count);
     meter_add(&riti->meter, voices, count);
     fold_channels((const float *const[]){voices[0], voices[1], voices[2], voices[3]}, VOICES, out,
                   riti->format.outputs, count);
@@ -272,7 +319,8 @@ static void read_state(const void *state, float *values)
     *values++ = (float)riti->performer.answer_db;
     *values++ = (float)riti->controls[BLEND_1];
     *values++ = (float)riti->controls[BLEND_2];
-    *values = (float)riti->controls[TRANSPOSITION];
+    *values++ = (float)riti->controls[TRANSPOSITION];
+    *values = (float)room_ear_visitor(riti->ear);
 }
 
 const AgentType RITI = {
@@ -281,6 +329,7 @@ const AgentType RITI = {
     .summary = "Spanedda's Room Is The Interface: four Lorenz voices with a cello's body, in canon",
     .params = PARAM_TABLE(RitiParams, PARAMS),
     .readings = {READINGS, COUNT_OF(READINGS)},
+    .characters = CHARACTERS,
     .inputs = 4,
     .outputs = VOICES,
     .loop_gain_db = 0,

@@ -1,9 +1,11 @@
 """RITI as its user meets it."""
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 from support.listening import in_room, levels_db, limiter_share, on_input, sound, spectrum
-from support.project import shared, tones
+from support.project import ROOMS, shared, tones, tool
 
 RATE = 8000
 
@@ -59,7 +61,8 @@ def test_every_control_changes_the_sound(tmp_path):
     assert np.array_equal(play(), usual)
     changes = dict(dt=0.4, sigma=20, rho=0.1, beta=5, bp_bypass=0.1, frequency=0.2, bandwidth=3,
                    interpolations_1=0.5, interpolations_2=0.5, lorenz_tan=4, lorenz_fb=0.5,
-                   network_fb=1, external_sum=0, master=0.5, pace=5)
+                   network_fb=1, external_sum=0, master=0.5, pace=5, resonance=0,
+                   character="roaming")
     for name, value in changes.items():
         assert difference_db(usual, play(**{name: value})) > -20, name
 
@@ -77,7 +80,41 @@ def test_the_faders_linger_where_the_room_answers(tmp_path):
         blend = on_input(tmp_path / "take", "riti", microphone, RATE).readings()["blend_2"]
         return np.argmax(blend < 0.5) / 10
 
-    assert first_move_s(0.2) > 1.5 * first_move_s(0.001) > 0
+    assert first_move_s(0.2) > 1.5 * first_move_s(0.01) > 0
+
+
+def heard_tones(folder, room, seconds, *flags, **values):
+    take = in_room(folder / "take", "riti", room, seconds, "--rate", 12000, *flags, **values)
+    return tool("form").analyse(sound(take, 30), take.rate)[2]
+
+
+def test_with_its_microphone_unplugged_it_stays_on_one_note(tmp_path):
+    readings = in_silence(tmp_path, 60).readings()
+    assert readings["transposition"].max() == 1 and readings["blend_1"].min() > 0.99
+
+
+def test_with_still_faders_a_living_room_and_a_church_differ(tmp_path):
+    one, other = (heard_tones(tmp_path, room, 80, pace=0) for room in ("living_room", "church"))
+    assert tool("form").unlike(one, other) > 0.3
+
+
+def test_speech_opens_the_banks_and_leaves_a_trace(tmp_path):
+    scene = tmp_path / "scene.ini"
+    scene.write_text(f"[visitor guide]\nfile = {shared('sounds/speech.wav')}\nstart = 30 s\n")
+    alone, visited = (in_room(tmp_path / name, "riti", "living_room", 55, "--rate", 12000, *flags, pace=0)
+                      for name, flags in (("alone", ()), ("visited", (scene,))))
+    assert alone.readings()["visitor"].max() == 0
+    assert visited.readings()["visitor"][300:350].max() == 1
+    without, with_speech = (np.median(spectrum(take, 43)[1][100:1000]) for take in (alone, visited))
+    assert with_speech > 4 * without
+
+
+@pytest.mark.slow
+def test_rooms_differ_more_than_seeds(tmp_path):
+    unlike = tool("form").unlike
+    takes = [[heard_tones(tmp_path, room, 400, "--seed", seed) for seed in (1, 2)] for room in ROOMS]
+    for one, other in combinations(takes, 2):
+        assert unlike(one[0], other[0]) >= 1.5 * (unlike(*one) + unlike(*other)) / 2
 
 
 @pytest.mark.slow
