@@ -14,6 +14,6 @@
       <frequency value="$pedal" mapin="0, 1" mapout="220, 1320" curve="exp"/>
     </BiquadFilterNode>
 
-    <CoFlo id="coflo" alpha="$damping" reverb="0.3" reverb_time="3"/>
+    <CoFlo id="coflo" character="pulse" alpha="$damping" reverb="0.3" reverb_time="3"/>
   </Chain>
 </Audio>

@@ -13,7 +13,7 @@
     <BiquadFilterNode type="lowpass" Q="0">
       <frequency value="$tide" mapin="0, 1" mapout="700, 5000" curve="exp"/>
     </BiquadFilterNode>
-    <CoFlo id="coflo" alpha="1.1 - 0.4 * $tide"/>
+    <CoFlo id="coflo" character="pulse" alpha="1.1 - 0.4 * $tide"/>
     <Send output="#echo" gain="$answer" transitionTime="2000"/>
   </Chain>
 

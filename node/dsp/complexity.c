@@ -23,7 +23,7 @@ struct ComplexityMeter {
     int until_measurement;          /* in hops */
 
     EtcTable table;
-    double value;
+    double value, evenness;
 };
 
 static int at_rate(int samples, double rate_hz)
@@ -75,17 +75,20 @@ void complexity_clear(ComplexityMeter *meter)
     meter->until_measurement = meter->config.interval;
     meter->hops = 0;
     meter->value = 0;
+    meter->evenness = 1;
 }
 
 static double measure(ComplexityMeter *meter)
 {
     size_t length = (size_t)meter->config.length;
     float values[ETC_MAX_LENGTH];
-    float largest = 0;
+    float largest = 0, sum = 0;
     for (size_t i = 0; i < length; i++) {
         values[i] = meter->loudness[(meter->hops - length + i) % ETC_MAX_LENGTH];
         largest = values[i] > largest ? values[i] : largest;
+        sum += values[i];
     }
+    meter->evenness = largest > 0 ? clamp(sum / (largest * (double)length), 0, 1) : 1;
     if (largest == 0) {
         return 0;
     }
@@ -134,4 +137,9 @@ void complexity_process(ComplexityMeter *meter, const float *samples, size_t cou
 double complexity_value(const ComplexityMeter *meter)
 {
     return meter->value;
+}
+
+double complexity_evenness(const ComplexityMeter *meter)
+{
+    return meter->evenness;
 }

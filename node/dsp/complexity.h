@@ -34,3 +34,6 @@ SHOAL_REALTIME void complexity_process(ComplexityMeter *meter, const float *samp
 
 /* 0..1. */
 SHOAL_REALTIME double complexity_value(const ComplexityMeter *meter);
+
+/* The mean of the same RMS values over their largest: near 1 for a howl, and 1 for silence. */
+SHOAL_REALTIME double complexity_evenness(const ComplexityMeter *meter);

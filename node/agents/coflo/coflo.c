@@ -1,24 +1,31 @@
 /* CoFlo, by Chris Kiefer, Dan Overholt and Alice Eldridge (2020). A howl is simpler than lively
  * sound, so the gain falls as the measured complexity does:
  *
- *     inputs > gains > sum > reverb > x gain > guard > speaker
- *                       |               ^
- *                       +> ETC > damping > low-pass
+ *     inputs > gains > sum > strings > reverb > x gain > guard > speaker
+ *                       |                         ^   |
+ *                       +> ETC > damping > low-pass   |
+ *                                   ^----- level -----+
  *
- * The guard is this project's. The gains are decided every 4/3 ms, and ramp in between. */
+ * The strings and the guard are this project's. The gains are decided every 4/3 ms, and ramp in
+ * between. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "node/agents/agent.h"
 #include "node/agents/coflo/guard.h"
+#include "node/agents/coflo/strings.h"
 #include "node/dsp/biquad.h"
 #include "node/dsp/complexity.h"
 #include "node/dsp/ramp.h"
 #include "node/dsp/reverb.h"
 
+enum { STRINGS, PAPER, PULSE };
+
 typedef struct {
-    double alpha, phi, lambda;
+    int character;
+    double alpha, phi, lambda, weighting;
+    double strings, lowest_note, stamina;
     int n, beta, m, eta, gamma;
     double reverb, reverb_time;
     bool guard;
@@ -31,13 +38,33 @@ typedef struct {
             .help = "The gain of input " #number                                                   \
     }
 
+static const char *const CHARACTER_NAMES[] = {"strings", "paper", "pulse", NULL};
+
+static const CofloParams CHARACTERS[] = {
+    [STRINGS] = {.weighting = 1, .strings = 1},
+    [PAPER] = {.weighting = 1, .strings = 0},
+    [PULSE] = {.weighting = 0, .strings = 0},
+};
+
 static const Param PARAMS[] = {
+    {PARAM_FIELD(CofloParams, character), PARAM_CHOICE, NULL, STRINGS, 0, PULSE, .fixed = true,
+     .choices = CHARACTER_NAMES,
+     .help = "The kind of music; it gives every parameter that is auto its value"},
     {PARAM_FIELD(CofloParams, alpha), PARAM_NUMBER, NULL, 1, 0, 10,
      .help = "Damping: how far simple sound turns the gain down; 0 lets it howl"},
     {PARAM_FIELD(CofloParams, phi), PARAM_NUMBER, NULL, 1, 0.5, 3,
      .help = "The damping's exponent; more spares sound that is only a little simple"},
     {PARAM_FIELD(CofloParams, lambda), PARAM_NUMBER, "Hz", 1.5, 0.05, 50,
      .help = "How fast the gain follows: the cutoff of its low-pass"},
+    {PARAM_FIELD(CofloParams, weighting), PARAM_NUMBER, NULL, PARAM_AUTO, 0, 1, .may_be_auto = true,
+     .help = "How far uneven and quiet sound is spared; 0 is the paper's equation as printed"},
+    {PARAM_FIELD(CofloParams, strings), PARAM_NUMBER, NULL, PARAM_AUTO, 0, 1, .may_be_auto = true,
+     .help = "The share of the loop that runs through the strings"},
+    {PARAM_FIELD(CofloParams, lowest_note), PARAM_NUMBER, "Hz", 196, 60, 600,
+     .help = "The foot of the strings' scale, which spans three octaves and a tone"},
+    {PARAM_FIELD(CofloParams, stamina), PARAM_NUMBER, "s", 1.5, 0.1, 600,
+     .help =
+         "Time in which wholly simple sound tires a full string; notes last several times this"},
     {PARAM_FIELD(CofloParams, n), PARAM_INTEGER, NULL, 64, 8, COMPLEXITY_MAX_WINDOW,
      .help = "The RMS window, in samples at 44.1 kHz; low howls need a longer one"},
     {PARAM_FIELD(CofloParams, beta), PARAM_INTEGER, NULL, 32, 8, COMPLEXITY_MAX_WINDOW,
@@ -53,7 +80,7 @@ static const Param PARAMS[] = {
     {PARAM_FIELD(CofloParams, reverb_time), PARAM_NUMBER, "s", 2, 0.2, 20,
      .help = "The time in which the reverb falls by 60 dB"},
     {PARAM_FIELD(CofloParams, guard), PARAM_SWITCH, NULL, true, 0, 1,
-     .help = "Keep the sound audible, soft and under the ceiling; it lets go as `alpha` nears 0"},
+     .help = "Catch peaks, and steer a loop without `weighting`; it lets go as `alpha` nears 0"},
     INPUT_GAIN(1),
     INPUT_GAIN(2),
     INPUT_GAIN(3),
@@ -68,12 +95,26 @@ static const Reading READINGS[] = {
     {"etc", NULL, 1, "The input's complexity, from 0 to 1"},
     {"gain", NULL, 1, "The gain that follows from it, from 0 to 1"},
     {"guard_db", "dB", 1, "What the guard adds to that"},
+    {"note", "Hz", 1, "The note of the string that rings most, or 0"},
 };
 
-#define STEPS_PER_S 750.0
+#define STEPS_PER_S 750
+#define STEPS_PER_STRING_STEP 2
 #define GLIDE_S 0.03
 #define SMOOTHING_Q 0.1
 #define SILENT_SHARE 1e-6
+
+/* Faint sound has this weight, and sound with an RMS of this share of the ceiling has 1 more. */
+#define FAINT_WEIGHT 0.25
+#define LOUD_SHARE 0.21
+#define LEVEL_S 0.05
+
+/* Over this span of alpha the strings stop seeking feedback, and let half the sound go by. */
+#define EAGER_ALPHA 2.0
+#define PASSIVE_ALPHA 6.0
+
+_Static_assert(AGENT_MAX_RATE_HZ / STEPS_PER_S <= AGENT_MAX_BLOCK, "a step must fit a block");
+_Static_assert((int)AGENT_MAX_BLOCK <= RESONATORS_MAX_BLOCK, "a block must fit the resonators");
 
 typedef struct {
     double gain; /* linear */
@@ -89,18 +130,53 @@ typedef struct {
 
     Input inputs[AGENT_MAX_CHANNELS];
     ComplexityMeter *meter;
+    Strings strings;
+    Lag string_share;
+    size_t string_steps;
     Reverb reverb;
     Lag reverb_share;
     Biquad smoothing;
     Ramp gain;
+    float played[AGENT_MAX_BLOCK]; /* in this step */
+    Lag played_power;
     Guard guard;
 } Coflo;
+
+/* The authors' program weighs the simplicity by the evenness of the RMS values, and can spare
+ * quiet sound; their paper leaves both out. */
+static double weight(const Coflo *coflo)
+{
+    double loud = LOUD_SHARE * coflo->format.ceiling;
+    return complexity_evenness(coflo->meter) *
+           (FAINT_WEIGHT + coflo->played_power.value / (loud * loud));
+}
 
 /* The paper's equation 3. */
 static double damped_gain(const Coflo *coflo)
 {
-    double damping = (1 - complexity_value(coflo->meter)) * coflo->params->alpha;
-    return 1 - clamp(pow(damping, coflo->params->phi), 0, 1);
+    const CofloParams *params = coflo->params;
+    double damping = (1 - complexity_value(coflo->meter)) * params->alpha *
+                     (1 + params->weighting * (weight(coflo) - 1));
+    return 1 - clamp(params->phi == 1 ? damping : pow(damping, params->phi), 0, 1);
+}
+
+static bool has_strings(const Coflo *coflo)
+{
+    return coflo->string_share.value > SILENT_SHARE;
+}
+
+static void step_strings(Coflo *coflo)
+{
+    const CofloParams *params = coflo->params;
+    double eagerness = clamp((PASSIVE_ALPHA - params->alpha) / (PASSIVE_ALPHA - EAGER_ALPHA), 0, 1);
+    lag_tick(&coflo->string_share,
+             params->strings * clamp(params->alpha, 0, 1) * (1 + eagerness) / 2);
+    if (has_strings(coflo) && coflo->string_steps++ % STEPS_PER_STRING_STEP == 0) {
+        double simplicity =
+            (1 - complexity_value(coflo->meter)) * complexity_evenness(coflo->meter);
+        strings_step(&coflo->strings,
+                     (Playing){params->lowest_note, params->stamina, eagerness, simplicity});
+    }
 }
 
 static double guard_strength(const CofloParams *params)
@@ -110,8 +186,11 @@ static double guard_strength(const CofloParams *params)
 
 static void start_step(Coflo *coflo)
 {
+    lag_tick(&coflo->played_power,
+             block_energy(coflo->played, coflo->step_length) / (double)coflo->step_length);
+    step_strings(coflo);
     ramp_to(&coflo->gain, biquad_tick(&coflo->smoothing, damped_gain(coflo)), coflo->step_length);
-    guard_step(&coflo->guard, guard_strength(coflo->params));
+    guard_step(&coflo->guard, guard_strength(coflo->params), 1 - coflo->params->weighting);
     double trim = db_to_gain(coflo->guard.trim_db);
     for (Input *input = coflo->inputs; input < coflo->inputs + coflo->format.inputs; input++) {
         ramp_to(&input->ramp, trim * lag_tick(&input->glide, input->gain), coflo->step_length);
@@ -148,8 +227,13 @@ static void process(void *state, const float *const *in, float *const *out, size
             ramp_add(coflo->inputs[channel].ramp, coflo->place, in[channel] + done, sound, span);
         }
         complexity_process(coflo->meter, sound, span);
+        if (has_strings(coflo)) {
+            resonators_process(&coflo->strings.resonators, (float)coflo->string_share.value, sound,
+                               span);
+        }
         add_reverb(coflo, sound, span);
         ramp_scale(coflo->gain, coflo->place, sound, span);
+        memcpy(coflo->played + coflo->place, sound, span * sizeof(float));
         guard_process(&coflo->guard, sound, span);
         coflo->place += span;
     }
@@ -176,6 +260,11 @@ static void reset(void *state)
 {
     Coflo *coflo = state;
     complexity_clear(coflo->meter);
+    strings_start(&coflo->strings, coflo->format.ceiling, coflo->format.rate_hz,
+                  STEPS_PER_STRING_STEP * coflo->step_length, coflo->format.seed);
+    coflo->string_steps = 0;
+    memset(coflo->played, 0, sizeof coflo->played);
+    coflo->played_power.value = 0;
     reverb_clear(&coflo->reverb);
     biquad_clear(&coflo->smoothing);
     coflo->gain = (Ramp){0};
@@ -190,6 +279,7 @@ static void read_values(const void *state, float *values)
     values[0] = (float)complexity_value(coflo->meter);
     values[1] = coflo->gain.end;
     values[2] = (float)(coflo->guard.trim_db - gain_to_db(coflo->guard.overload));
+    values[3] = has_strings(coflo) ? (float)strings_main_hz(&coflo->strings) : 0;
 }
 
 static void *create(const AgentType *type, const void *params, AgentFormat format, Error *error)
@@ -204,6 +294,8 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
         lag_tune(&coflo->inputs[channel].glide, GLIDE_S, coflo->step_rate_hz);
     }
     coflo->meter = complexity_new(format.rate_hz);
+    lag_tune(&coflo->string_share, GLIDE_S, coflo->step_rate_hz);
+    lag_tune(&coflo->played_power, LEVEL_S, coflo->step_rate_hz);
     reverb_init(&coflo->reverb, format.rate_hz);
     lag_tune(&coflo->reverb_share, GLIDE_S, format.rate_hz);
     retune(coflo);
@@ -225,10 +317,10 @@ const AgentType COFLO = {
     .summary = "Feedback whose gain falls as its complexity does (Kiefer, Overholt and Eldridge)",
     .params = PARAM_TABLE(CofloParams, PARAMS),
     .readings = {READINGS, COUNT_OF(READINGS)},
+    .characters = CHARACTERS,
     .inputs = 1,
     .outputs = 1,
     .loop_gain_db = 12,
-    .needs_feedback = true,
     .shuns_noise = true,
     .create = create,
     .destroy = destroy,

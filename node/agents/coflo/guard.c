@@ -7,7 +7,6 @@
 #define CUTOFF_HZ 3000.0
 #define RELEASE_DB_PER_S 6.0
 #define TRIM_RANGE_DB 12.0
-#define DEEPEST_FALL_DB 5.0 /* in a noisy room the sound is never faint */
 #define TRIM_DB_PER_S 1.0
 #define RECENT_S 0.1
 
@@ -28,8 +27,8 @@ Guard guard_start(double ceiling, double rate_hz, double step_s)
 static void dull(Guard *guard, float *sound, size_t count)
 {
     OnePole low_pass = guard->low_pass;
-    double strength = guard->strength.value;
-    for (size_t i = 0; i < count; i++) {
+    double strength = guard->steering;
+    for (size_t i = 0; strength > 0 && i < count; i++) {
         sound[i] = (float)(sound[i] - strength * one_pole_high(&low_pass, sound[i]));
     }
     guard->low_pass = low_pass;
@@ -60,17 +59,16 @@ void guard_process(Guard *guard, float *sound, size_t count)
 
 /* The trim rises from when the sound is faint until it is caught, and then falls until it is faint.
  * Holding one level instead would leave a drone wherever ETC cannot break the howl. */
-void guard_step(Guard *guard, double strength)
+void guard_step(Guard *guard, double strength, double steering)
 {
     if (guard->overload > 1) {
         guard->direction = -1;
-        guard->caught_db = guard->trim_db;
-    } else if (guard->recent_peak < FAINT * guard->ceiling ||
-               guard->trim_db <= fmax(guard->caught_db - DEEPEST_FALL_DB, -TRIM_RANGE_DB)) {
+    } else if (guard->recent_peak < FAINT * guard->ceiling) {
         guard->direction = 1;
     }
     guard->recent_peak *= guard->recent_keep;
-    double goal_db = guard->direction * lag_tick(&guard->strength, strength) * TRIM_RANGE_DB;
+    guard->steering = steering * lag_tick(&guard->strength, strength);
+    double goal_db = guard->direction * guard->steering * TRIM_RANGE_DB;
     double step_db = TRIM_DB_PER_S * guard->step_s;
     guard->trim_db = clamp(goal_db, guard->trim_db - step_db, guard->trim_db + step_db);
 }
