@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "node/dsp/decimator.h"
 #include "node/dsp/delay_line.h"
+#include "node/dsp/echogram.h"
 #include "node/dsp/fft.h"
 #include "node/dsp/level.h"
 #include "node/dsp/sliced_fft.h"
@@ -13,9 +14,8 @@
 #define ANALYSIS_RATE_HZ 12000.0
 #define LOW_HZ 200.0
 #define HIGH_HZ 3000.0
-#define EARLY_S 0.113
-#define LATE_S 0.408
-#define LATEST_ARRIVAL_S 0.3 /* of the direct sound, through the sound card and the air */
+#define LATEST_ARRIVAL_S 0.8 /* of the direct sound, through the equipment and the air */
+#define ALIGNED_WITHIN_S 0.1
 #define MEMORY_S 60.0
 #define DRIEST_DB (-40.0)
 #define SILENT_POWER 1e-9F
@@ -30,8 +30,7 @@ enum {
     SAMPLE_SLICE = 2048,
     BIN_SLICE = 512,
     BAND = 64, /* bins */
-    CELL = 32, /* the response is summarised in cells of this many samples */
-    CELLS = FRAME / CELL,
+    CELL = FRAME / ECHOGRAM_CELLS,
 };
 
 typedef struct {
@@ -49,17 +48,19 @@ struct RoomEstimator {
     Decimator heard_decimator, played_decimator;
     DelayLine heard, played;
     size_t since_hop;
-    uint64_t frames;
+    size_t round_trip; /* samples by which the speaker is held back to meet its echo */
+    uint64_t frames;   /* since that was set */
     size_t stage, progress;
 
     float *window;
     SlicedFft fft;
     size_t low_bin, high_bin;
     BinAverage *averages; /* indexed by bin */
-    float energies[CELLS];
+    Echogram echogram;
     size_t first_lag; /* of the response */
     bool is_clear;    /* it stands far enough out of the noise to show its modes */
-    double sum_db, sum_of_squares_db;
+    double sum_db, sum_of_squares_db, highest_db;
+    size_t highest_bin;
 
     RoomEstimate estimate;
 };
@@ -79,7 +80,7 @@ static bool load_frame(RoomEstimator *self)
     size_t age = self->since_hop + FRAME - start - SAMPLE_SLICE;
     float *re = self->fft.re + start, *im = self->fft.im + start;
     delay_line_read_block(&self->heard, age, re, SAMPLE_SLICE);
-    delay_line_read_block(&self->played, age, im, SAMPLE_SLICE);
+    delay_line_read_block(&self->played, age + self->round_trip, im, SAMPLE_SLICE);
     for (size_t i = 0; i < SAMPLE_SLICE; i++) {
         re[i] *= self->window[start + i];
         im[i] *= self->window[start + i];
@@ -187,35 +188,21 @@ static bool sum_energies(RoomEstimator *self)
         for (size_t i = start; i < start + CELL; i++) {
             energy += self->fft.re[i] * self->fft.re[i] + self->fft.im[i] * self->fft.im[i];
         }
-        self->energies[start / CELL] = energy;
+        self->echogram.energies[start / CELL] = energy;
     }
     return advance(self, SAMPLE_SLICE, FRAME);
 }
 
-static size_t cells_in(const RoomEstimator *self, double time_s)
+static size_t samples_in(const RoomEstimator *self, double time_s)
 {
-    return (size_t)lround(time_s * self->rate_hz / CELL);
+    return (size_t)echogram_cells_in(&self->echogram, time_s) * CELL;
 }
 
-static double energy_between(const RoomEstimator *self, size_t first_cell, size_t end_cell)
+static void start_averages(RoomEstimator *self, size_t round_trip)
 {
-    double energy = 0;
-    for (size_t cell = first_cell; cell < end_cell; cell++) {
-        energy += self->energies[cell % CELLS];
-    }
-    return energy;
-}
-
-/* The first cell that comes near the strongest: a reflection may be louder than the direct sound.
- */
-static size_t direct_sound(const RoomEstimator *self)
-{
-    float strongest = block_peak(self->energies, cells_in(self, LATEST_ARRIVAL_S));
-    size_t cell = 0;
-    while (self->energies[cell] < 0.2F * strongest) {
-        cell++;
-    }
-    return cell;
+    memset(self->averages, 0, self->high_bin * sizeof(BinAverage));
+    self->round_trip = round_trip;
+    self->frames = 0;
 }
 
 /* Linear in amplitude, where the dry rooms that are hardest to measure lie close together. */
@@ -228,23 +215,27 @@ static double reverberation_of(double late_early_db)
 
 static bool judge_response(RoomEstimator *self)
 {
-    /* A room cannot answer before it is asked, so what lies before the direct sound is noise. The
-     * window makes that noise fade with the lag, but alike on both sides. */
-    size_t direct = CELLS + direct_sound(self) - 1; /* a cell early, for its rising edge */
-    size_t early_cells = cells_in(self, EARLY_S), late_cells = cells_in(self, LATE_S);
-    double early_noise = energy_between(self, direct - early_cells, direct);
-    double late_noise = energy_between(self, direct - late_cells, direct - early_cells);
-    double early = energy_between(self, direct, direct + early_cells) - early_noise;
-    double late = energy_between(self, direct + early_cells, direct + late_cells) - late_noise;
-
-    bool is_heard = self->frames >= FEWEST_FRAMES && early > 2 * early_noise;
-    self->is_clear = is_heard && early > 10 * (early_noise + late_noise);
-    self->first_lag = direct * CELL;
-    if (is_heard) {
-        self->estimate.late_early_db = fmax(DRIEST_DB, power_to_db(late / early));
-        self->estimate.reverberation = reverberation_of(self->estimate.late_early_db);
-        self->estimate.known = true;
+    const Echogram *echogram = &self->echogram;
+    int earliest = -(int)(self->round_trip / CELL);
+    int onset = echogram_onset(echogram, earliest,
+                               earliest + echogram_cells_in(echogram, LATEST_ARRIVAL_S));
+    EchoEnergies echo = echogram_energies(echogram, onset);
+    self->first_lag = (size_t)(ECHOGRAM_CELLS + onset) * CELL;
+    self->is_clear = false;
+    if (self->frames < FEWEST_FRAMES || !(echo.early > 2 * echo.early_noise)) {
+        return true;
     }
+    /* Frames that are out of step overlap less, which would make the room seem dry. */
+    if (abs(onset) > echogram_cells_in(echogram, ALIGNED_WITHIN_S)) {
+        start_averages(self, onset > earliest ? (size_t)(onset - earliest) * CELL : 0);
+        return true;
+    }
+    self->is_clear = echo.early > 10 * (echo.early_noise + echo.late_noise);
+    self->estimate.late_early_db = fmax(DRIEST_DB, power_to_db(echo.late / echo.early));
+    self->estimate.reverberation = reverberation_of(self->estimate.late_early_db);
+    self->estimate.known = true;
+    double decay_s = echogram_decay_s(echogram, onset);
+    self->estimate.decay_s = decay_s > 0 ? decay_s : self->estimate.decay_s;
     return true;
 }
 
@@ -252,7 +243,7 @@ static bool judge_response(RoomEstimator *self)
  * microphone to speaker, which would both pass for an even room. */
 static bool cut_out_response(RoomEstimator *self)
 {
-    size_t length = cells_in(self, LATE_S) * CELL;
+    size_t length = samples_in(self, ECHOGRAM_LATE_S);
     for (size_t lag = self->progress; lag < self->progress + SAMPLE_SLICE; lag++) {
         if ((lag - self->first_lag) % FRAME >= length) {
             self->fft.re[lag] = self->fft.im[lag] = 0;
@@ -261,21 +252,27 @@ static bool cut_out_response(RoomEstimator *self)
     return advance(self, SAMPLE_SLICE, FRAME);
 }
 
-static bool judge_spread(RoomEstimator *self)
+static bool judge_modes(RoomEstimator *self)
 {
     if (self->progress == 0) {
         self->sum_db = self->sum_of_squares_db = 0;
+        self->highest_db = SILENCE_DB;
     }
     for (size_t bin = slice_start(self); bin < slice_end(self); bin++) {
         float re = self->fft.re[bin], im = self->fft.im[bin];
         double db = power_to_db(re * re + im * im);
         self->sum_db += db;
         self->sum_of_squares_db += db * db;
+        if (db > self->highest_db) {
+            self->highest_db = db;
+            self->highest_bin = bin;
+        }
     }
     bool is_last = next_bins(self);
     if (is_last && self->is_clear) {
         double bins = (double)(self->high_bin - self->low_bin);
         self->estimate.spread = self->sum_of_squares_db / bins - pow(self->sum_db / bins, 2);
+        self->estimate.resonance_hz = (double)self->highest_bin * self->rate_hz / FRAME;
     }
     return is_last;
 }
@@ -291,7 +288,7 @@ static bool load_cross_spectrum(RoomEstimator *self)
 
 static bool judge_correlation(RoomEstimator *self)
 {
-    size_t first = cells_in(self, EARLY_S) * CELL, end = cells_in(self, LATE_S) * CELL;
+    size_t first = samples_in(self, ECHOGRAM_EARLY_S), end = samples_in(self, ECHOGRAM_LATE_S);
     double largest = block_peak(self->fft.re, end);
     double sum = 0;
     for (size_t lag = first; lag < end; lag++) {
@@ -314,10 +311,10 @@ static bool (*const STAGES[])(RoomEstimator *) = {
     to_lags,
     sum_energies,
     judge_response,
-    /* The spread of modes */
+    /* The modes */
     cut_out_response,
     to_spectrum,
-    judge_spread,
+    judge_modes,
     /* The paper's correlation */
     clear_spectrum,
     load_cross_spectrum,
@@ -368,9 +365,8 @@ void room_estimator_clear(RoomEstimator *estimator)
     decimator_clear(&estimator->played_decimator);
     delay_line_clear(&estimator->heard);
     delay_line_clear(&estimator->played);
-    memset(estimator->averages, 0, estimator->high_bin * sizeof(BinAverage));
+    start_averages(estimator, 0);
     estimator->since_hop = 0;
-    estimator->frames = 0;
     estimator->stage = COUNT_OF(STAGES);
     estimator->estimate = (RoomEstimate){
         .late_early_db = DRIEST_DB,
@@ -384,12 +380,13 @@ RoomEstimator *room_estimator_new(double rate_hz)
     RoomEstimator *self = allocate(1, sizeof *self);
     size_t factor = max_size(1, (size_t)lround(rate_hz / ANALYSIS_RATE_HZ));
     self->rate_hz = rate_hz / (double)factor;
+    self->echogram.cell_s = CELL / self->rate_hz;
     decimator_init(&self->heard_decimator, factor);
     decimator_init(&self->played_decimator, factor);
     /* A frame stays whole while it is loaded, a slice at a time. */
     size_t longest = FRAME + SLICE_EVERY * (FRAME / SAMPLE_SLICE);
     delay_line_init(&self->heard, longest);
-    delay_line_init(&self->played, longest);
+    delay_line_init(&self->played, longest + samples_in(self, LATEST_ARRIVAL_S));
 
     self->window = allocate(FRAME, sizeof(float));
     for (size_t i = 0; i < FRAME; i++) {

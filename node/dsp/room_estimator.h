@@ -5,6 +5,8 @@
  * that transformed back is its impulse response. The sound must cover that band at least faintly:
  * pulses and noise do, one steady tone does not.
  *
+ * A long round trip is found and taken out, so that it does not pass for part of the room.
+ *
  * The work is done in slices on a count of samples, so no callback gets a whole transform and the
  * results do not depend on the block size. One thread at a time may use an estimator. */
 #pragma once
@@ -25,6 +27,9 @@ typedef struct {
     /* The three above are measured, and not the dry and diffuse room that they start as. They keep
      * their values whenever the response is lost in noise. */
     bool known;
+    /* The reverberation time, from the tail's first 0.8 s, and the frequency of the highest peak.
+     * Each is 0 until it has been heard clearly. */
+    double decay_s, resonance_hz;
     /* The paper's own r: the mean magnitude of the cross-correlation at lags of 113 to 408 ms, over
      * its largest up to 408 ms. */
     double correlation;

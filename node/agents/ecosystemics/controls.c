@@ -181,6 +181,11 @@ void controls_hear_grains(Controls *controls, const Signals *signals, Span span)
     followers_give(&controls->followers, span.count);
 }
 
+double controls_unlimited_main(const Controls *controls, size_t sample)
+{
+    return controls->followers.out[sample][EXTERNAL];
+}
+
 static void slow_comb_step(SlowComb *comb, double in, double feedback)
 {
     comb->from = delay_line_read_between(&comb->line, comb->delay - 1);

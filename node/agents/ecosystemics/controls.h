@@ -64,5 +64,8 @@ SHOAL_REALTIME void controls_clear(Controls *controls);
 /* From `mic` and `band` to `control`. */
 SHOAL_REALTIME void controls_process(Controls *controls, Signals *signals, Span span);
 
+/* cntrlMain before it is limited to 1, at one sample of the last span. */
+SHOAL_REALTIME double controls_unlimited_main(const Controls *controls, size_t sample);
+
 /* Ends the span, once its grains exist: they turn the direct sound down. */
 SHOAL_REALTIME void controls_hear_grains(Controls *controls, const Signals *signals, Span span);

@@ -5,19 +5,25 @@
 #include "common/memory.h"
 #include "node/agents/agent.h"
 #include "node/agents/ecosystemics/feedback_study.h"
+#include "node/agents/ecosystemics/sound_check.h"
 #include "node/dsp/fold.h"
+#include "node/dsp/room_estimator.h"
 
 #define FIELD(name) PARAM_FIELD(EcosystemicsParams, name)
 
+static const char *const SOUND_CHECKS[] = {"auto", "fixed", NULL};
+
 static const Param PARAMS[] = {
-    {FIELD(var1), PARAM_NUMBER, "m", 20, 1, 20, .fixed = true,
-     .help =
-         "Widest distance between left and right speakers; also the memory's length in seconds"},
+    {FIELD(var1), PARAM_NUMBER, "m", WIDEST_M, 1, WIDEST_M, .may_be_auto = true, .fixed = true,
+     .help = "Widest distance between left and right speakers; also the memory's length in "
+             "seconds. It cannot be measured, so auto is 20"},
     {FIELD(var2), PARAM_NUMBER, "Hz", PARAM_AUTO, 1, 10000, .may_be_auto = true,
      .help = "Centroid of the room's noise. With auto it is 100, and diff_hl finds its own centre"},
-    {FIELD(var3), PARAM_NUMBER, NULL, 0.5, 0, 1, .help = "How reverberant the room is"},
-    {FIELD(var4), PARAM_NUMBER, "m", 20, 1, 20, .fixed = true,
-     .help = "Widest distance between front and rear speakers"},
+    {FIELD(var3), PARAM_NUMBER, NULL, PARAM_AUTO, 0, 1, .may_be_auto = true,
+     .help = "How reverberant the room is. With auto it is measured"},
+    {FIELD(var4), PARAM_NUMBER, "m", WIDEST_M, 1, WIDEST_M, .may_be_auto = true, .fixed = true,
+     .help = "Widest distance between front and rear speakers. With auto it is guessed from the "
+             "reverberation"},
     {FIELD(gain_1a), PARAM_NUMBER, "dB", 0, -84, 24,
      .help = "Microphones 3 and 4 into the controls; more makes the memory hold back sooner"},
     {FIELD(gain_1b), PARAM_NUMBER, "dB", 0, -84, 24,
@@ -25,11 +31,16 @@ static const Param PARAMS[] = {
     {FIELD(gain_2a), PARAM_NUMBER, "dB", 0, -84, 24,
      .help = "Microphones 1 and 2 into the sound; more makes Larsen tones start sooner"},
     {FIELD(gain_3), PARAM_NUMBER, "dB", 0, -84, 24, .help = "Output level"},
+    {FIELD(sound_check), PARAM_CHOICE, NULL, SOUND_CHECK_AUTO, 0, 1, .fixed = true,
+     .choices = SOUND_CHECKS,
+     .help = "Whether the microphones are calibrated to the room as it plays"},
     {FIELD(listing), PARAM_SWITCH, .fixed = true,
      .help = "Play the thesis listing, with its levels and oddities"},
 };
 
-static const Reading READINGS[CONTROL_COUNT] = {
+enum { STEERING_DB = CONTROL_COUNT, DECAY_S, READING_COUNT };
+
+static const Reading READINGS[READING_COUNT] = {
     [DIFF_HL] = {"diff_hl", NULL, 1,
                  "Balance of the room between highs (1) and lows (0); 0.5 is even"},
     [MEM_WRITE_LEV] = {"mem_write_lev", NULL, 1, "Recording level; falls as the room gets loud"},
@@ -48,39 +59,90 @@ static const Reading READINGS[CONTROL_COUNT] = {
     [TRIANGLE2] = {"triangle2", NULL, 1, "Fast panning of the samplers that are recorded again"},
     [TRIANGLE3] = {"triangle3", NULL, 1, "Slow panning of the other samplers"},
     [SENS] = {"sens", NULL, 1, "How differently microphones 3 and 4 hear the room"},
+    [STEERING_DB] = {"steering_db", "dB", 1, "What the sound check adds to gain_1a"},
+    [DECAY_S] = {"decay_s", "s", 1,
+                 "The reverberation time, if var3 or var4 is auto; 0 until heard"},
 };
 
-/* The score leaves its four gains to the performer's sound check. This is that check, for a loop at
- * the agent's working point and a ceiling of full scale; the gain parameters trim it. */
-static const Gains SOUND_CHECK = {
+/* The score's four gains for a loop at the agent's working point and a ceiling of full scale. The
+ * sound check and the gain parameters trim them. */
+static const Gains USUAL_GAINS = {
     .flow_1a = -20, .flow_1b = -38, .flow_2a = -12, .flow_3 = 12, .limit = -1.5};
 
 /* A lone microphone stands in for the fourth by being heard again this much later, as if beside a
- * wall. Some tones then swell and others cancel, as they do between two places in a room. */
+ * wall. Some tones then swell and others cancel, as they do between two places in a room. The same
+ * is done for a fourth that hears just what the third does. */
 static const double WALL_ECHO_S = 0.0029;
+
+/* For a room that has not been heard yet. */
+static const double USUAL_VAR3 = 0.5;
+
+/* By Sabine's formula, the length of a room of 3 by 2 by 1 whose walls absorb 15%. The speakers are
+ * not moved for a small change in that guess. */
+static const double LENGTH_M_PER_DECAY_S = 10, DEPTH_TOLERANCE = 0.2;
+
+static const double STEP_S = 0.1; /* of the sound check and the auto values */
 
 typedef struct {
     const EcosystemicsParams *params;
+    EcosystemicsParams played; /* the same, with numbers for var1, var3 and var4 */
     AgentFormat format;
     DelayLine wall;
     FeedbackStudy study;
     size_t span; /* samples in the last one */
+
+    bool checks_sound;
+    SoundCheck check;
+    CheckStep step;
+    size_t step_length; /* samples, in whole spans */
+    RoomEstimator *room;
 } Ecosystemics;
+
+static bool measures_room(const EcosystemicsParams *params)
+{
+    return !params->listing && (isnan(params->var3) || isnan(params->var4));
+}
+
+static void fill_in_values(Ecosystemics *piece)
+{
+    const EcosystemicsParams *params = piece->params;
+    double decay_s = room_estimator_result(piece->room).decay_s, var4 = piece->played.var4;
+    piece->played = *params;
+    if (isnan(params->var1)) {
+        piece->played.var1 = WIDEST_M;
+    }
+    if (isnan(params->var3)) {
+        piece->played.var3 = decay_s > 0 ? decay_s / (decay_s + 1) : USUAL_VAR3;
+    }
+    if (isnan(params->var4)) {
+        piece->played.var4 = var4;
+    }
+}
 
 static void retune(void *state)
 {
     Ecosystemics *piece = state;
     const EcosystemicsParams *params = piece->params;
+    fill_in_values(piece);
     Gains gains = {params->gain_1a, params->gain_1b, params->gain_2a, params->gain_3, 0};
     if (!params->listing) {
         double ceiling_db = gain_to_db(piece->format.ceiling);
-        gains.flow_1a += SOUND_CHECK.flow_1a - ceiling_db;
-        gains.flow_1b += SOUND_CHECK.flow_1b - ceiling_db;
-        gains.flow_2a += SOUND_CHECK.flow_2a - ceiling_db;
-        gains.flow_3 += SOUND_CHECK.flow_3 + ceiling_db;
-        gains.limit = SOUND_CHECK.limit + ceiling_db;
+        gains.flow_1a += USUAL_GAINS.flow_1a - ceiling_db + piece->check.steering_db;
+        gains.flow_1b += USUAL_GAINS.flow_1b - ceiling_db - piece->check.noise_relief_db;
+        gains.flow_2a += USUAL_GAINS.flow_2a - ceiling_db + piece->check.opening_db +
+                         piece->check.noise_relief_db;
+        gains.flow_3 += USUAL_GAINS.flow_3 + ceiling_db;
+        gains.limit = USUAL_GAINS.limit + ceiling_db;
     }
     feedback_study_tune(&piece->study, gains);
+}
+
+static void start_listening(Ecosystemics *piece)
+{
+    piece->check = piece->checks_sound ? sound_check_start(piece->format.inputs) : (SoundCheck){0};
+    piece->step = (CheckStep){0};
+    room_estimator_clear(piece->room);
+    retune(piece);
 }
 
 static void reset(void *state)
@@ -89,6 +151,7 @@ static void reset(void *state)
     delay_line_clear(&piece->wall);
     feedback_study_clear(&piece->study);
     piece->span = 0;
+    start_listening(piece);
 }
 
 static void *create(const AgentType *type, const void *params, AgentFormat format, Error *error)
@@ -98,9 +161,14 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     Ecosystemics *piece = allocate(1, sizeof *piece);
     piece->params = params;
     piece->format = format;
-    delay_line_init(&piece->wall, delay_samples(WALL_ECHO_S, format.rate_hz));
-    feedback_study_init(&piece->study, params, format.rate_hz, format.seed);
-    retune(piece);
+    piece->checks_sound = !piece->params->listing && piece->params->sound_check == SOUND_CHECK_AUTO;
+    piece->step_length = SPAN * (size_t)ceil(STEP_S * format.rate_hz / SPAN);
+    piece->room = room_estimator_new(format.rate_hz);
+    piece->played.var4 = WIDEST_M;
+    fill_in_values(piece);
+    delay_line_init(&piece->wall, delay_samples(WALL_ECHO_S, format.rate_hz) + SPAN);
+    feedback_study_init(&piece->study, &piece->played, format.rate_hz, format.seed);
+    start_listening(piece);
     return piece;
 }
 
@@ -109,28 +177,87 @@ static void destroy(void *state)
     Ecosystemics *piece = state;
     delay_line_release(&piece->wall);
     feedback_study_release(&piece->study);
+    room_estimator_free(piece->room);
     free(piece);
 }
 
-static void take_microphones(Ecosystemics *piece, const float *const *in, size_t offset)
+static void put_by_wall(Ecosystemics *piece, float *mic)
 {
-    float mic[MICROPHONES][SPAN];
+    float echo[SPAN];
+    float share = piece->format.inputs == 1 ? 0.5F : (float)piece->check.likeness / 2;
+    delay_line_write_block(&piece->wall, mic, piece->span);
+    delay_line_read_block(&piece->wall, delay_samples(WALL_ECHO_S, piece->format.rate_hz), echo,
+                          piece->span);
+    for (size_t i = 0; i < piece->span; i++) {
+        mic[i] = (1 - share) * mic[i] + share * echo[i];
+    }
+}
+
+/* Fills `first` with microphone 1. */
+static void take_microphones(Ecosystemics *piece, const float *const *in, size_t offset,
+                             float *first)
+{
+    float others[MICROPHONES - 1][SPAN];
     const float *sources[AGENT_MAX_CHANNELS];
     for (size_t i = 0; i < piece->format.inputs; i++) {
         sources[i] = in[i] + offset;
     }
-    float *const targets[MICROPHONES] = {mic[0], mic[1], mic[2], mic[3]};
-    fold_channels(sources, piece->format.inputs, targets, MICROPHONES, piece->span);
-    if (piece->format.inputs == 1) {
-        size_t delay = delay_samples(WALL_ECHO_S, piece->format.rate_hz);
-        for (size_t i = 0; i < piece->span; i++) {
-            mic[3][i] = (mic[3][i] + delay_line_tick(&piece->wall, mic[3][i], delay)) / 2;
-        }
+    float *const mic[MICROPHONES] = {first, others[0], others[1], others[2]};
+    fold_channels(sources, piece->format.inputs, mic, MICROPHONES, piece->span);
+    if (piece->study.played % SPAN == 0) { /* one sample a span is plenty */
+        double sum = (double)mic[2][0] + mic[3][0], difference = (double)mic[2][0] - mic[3][0];
+        piece->step.sum_energy += sum * sum;
+        piece->step.difference_energy += difference * difference;
     }
+    put_by_wall(piece, mic[3]);
     for (size_t k = 0; k < MICROPHONES; k++) {
         for (size_t i = 0; i < piece->span; i++) {
             piece->study.signals.mic[k][i] = mic[k][i];
         }
+    }
+}
+
+static void guess_depth(Ecosystemics *piece)
+{
+    double decay_s = room_estimator_result(piece->room).decay_s;
+    double var4 = clamp(LENGTH_M_PER_DECAY_S * decay_s, 1, WIDEST_M);
+    if (decay_s > 0 && fabs(log(var4 / piece->played.var4)) > DEPTH_TOLERANCE) {
+        piece->played.var4 = var4;
+        speakers_move(&piece->study.speakers, var4);
+    }
+}
+
+static void end_step(Ecosystemics *piece)
+{
+    if (piece->checks_sound) {
+        /* cntrl_main goes by the square of its gain. */
+        piece->step.cntrl_main = controls_unlimited_main(&piece->study.controls, piece->span - 1) *
+                                 db_to_gain(-2 * piece->params->gain_1a);
+        piece->step.duration_s = (double)piece->step_length / piece->format.rate_hz;
+        sound_check_step(&piece->check, piece->step);
+    }
+    piece->step = (CheckStep){0};
+    if (isnan(piece->params->var4)) {
+        guess_depth(piece);
+    }
+    retune(piece);
+}
+
+/* Takes microphone 1, once the span has been played. */
+static void listen(Ecosystemics *piece, const float *heard)
+{
+    const float *const front[] = {piece->study.signals.out[0], piece->study.signals.out[1]};
+    float played[SPAN];
+    block_mean(played, front, COUNT_OF(front), piece->span);
+    if (measures_room(piece->params)) {
+        room_estimator_process(piece->room, heard, played, piece->span);
+    }
+    piece->step.input_peak =
+        fmax(piece->step.input_peak, block_peak(heard, piece->span) / piece->format.ceiling);
+    piece->step.output_peak =
+        fmax(piece->step.output_peak, block_peak(played, piece->span) / piece->format.ceiling);
+    if (piece->study.played % piece->step_length == 0) {
+        end_step(piece);
     }
 }
 
@@ -154,9 +281,11 @@ static void process(void *state, const float *const *in, float *const *out, size
     Ecosystemics *piece = state;
     for (size_t done = 0; done < count; done += piece->span) {
         piece->span = min_size(count - done, feedback_study_room(&piece->study));
-        take_microphones(piece, in, done);
+        float heard[SPAN];
+        take_microphones(piece, in, done, heard);
         feedback_study_play(&piece->study, piece->span);
         give_speakers(piece, out, done);
+        listen(piece, heard);
     }
 }
 
@@ -167,6 +296,8 @@ static void read_controls(const void *state, float *values)
     for (size_t i = 0; i < CONTROL_COUNT; i++) {
         values[i] = count > 0 ? (float)piece->study.signals.control[i][count - 1] : 0;
     }
+    values[STEERING_DB] = (float)piece->check.steering_db;
+    values[DECAY_S] = (float)room_estimator_result(piece->room).decay_s;
 }
 
 const AgentType ECOSYSTEMICS = {

@@ -12,9 +12,15 @@ enum { SPAN = 64 };
 
 enum { MICROPHONES = 4, SPEAKERS = 6 };
 
+enum { SOUND_CHECK_AUTO, SOUND_CHECK_FIXED };
+
+/* The most that var1 and var4 can be. */
+#define WIDEST_M 20.0
+
 typedef struct {
     double var1, var2, var3, var4;
     double gain_1a, gain_1b, gain_2a, gain_3;
+    int sound_check;
     bool listing;
 } EcosystemicsParams;
 

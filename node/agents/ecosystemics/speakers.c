@@ -4,6 +4,8 @@
 
 static const double SOUND_M_PER_S = 344;
 
+enum { CROSSFADE = 12 * SPAN };
+
 static void echo_init(Echo *echo, double delay_s, double rate_hz)
 {
     echo->delay = delay_samples(delay_s, rate_hz);
@@ -23,8 +25,10 @@ void speakers_init(Speakers *speakers, const EcosystemicsParams *params, double 
     echo_init(&speakers->sig6, 0.036, rate_hz);
     for (size_t side = 0; side < 2; side++) {
         peak_gain_init(&speakers->limiters[side], (PeakGainConfig){0.001, 1, 1}, rate_hz);
-        echo_init(&speakers->sides[side], params->var4 / SOUND_M_PER_S, rate_hz);
+        delay_line_init(&speakers->sides[side],
+                        delay_samples(WIDEST_M / SOUND_M_PER_S, rate_hz) + SPAN);
     }
+    speakers->depth = delay_samples(params->var4 / SOUND_M_PER_S, rate_hz);
 }
 
 void speakers_release(Speakers *speakers)
@@ -33,7 +37,7 @@ void speakers_release(Speakers *speakers)
     delay_line_release(&speakers->sig6.line);
     for (size_t side = 0; side < 2; side++) {
         peak_gain_release(&speakers->limiters[side]);
-        delay_line_release(&speakers->sides[side].line);
+        delay_line_release(&speakers->sides[side]);
     }
 }
 
@@ -44,6 +48,13 @@ void speakers_tune(Speakers *speakers, Gains gains)
         db_to_gain(gains.limit);
 }
 
+void speakers_move(Speakers *speakers, double var4)
+{
+    speakers->old_depth = speakers->depth;
+    speakers->depth = delay_samples(var4 / SOUND_M_PER_S, speakers->rate_hz);
+    speakers->crossfade_left = CROSSFADE;
+}
+
 void speakers_clear(Speakers *speakers)
 {
     speakers->gain_3.lag.value = 0;
@@ -51,7 +62,7 @@ void speakers_clear(Speakers *speakers)
     delay_line_clear(&speakers->sig6.line);
     for (size_t side = 0; side < 2; side++) {
         peak_gain_clear(&speakers->limiters[side]);
-        delay_line_clear(&speakers->sides[side].line);
+        delay_line_clear(&speakers->sides[side]);
     }
 }
 
@@ -84,6 +95,20 @@ SHOAL_KERNEL static void mix_front(Speakers *restrict speakers, Signals *restric
     }
 }
 
+/* One side as it arrives at the rear, or with a `divisor` of 2 in the middle. */
+static void repeat_side(const Speakers *speakers, size_t side, size_t divisor, float *out,
+                        size_t count)
+{
+    delay_line_read_block(&speakers->sides[side], speakers->depth / divisor, out, count);
+    if (speakers->crossfade_left > 0) {
+        float old[SPAN];
+        delay_line_read_block(&speakers->sides[side], speakers->old_depth / divisor, old, count);
+        for (size_t i = 0; i < min_size(count, speakers->crossfade_left); i++) {
+            out[i] += (old[i] - out[i]) * (float)(speakers->crossfade_left - i) / CROSSFADE;
+        }
+    }
+}
+
 void speakers_process(Speakers *speakers, Signals *signals, size_t count)
 {
     mix_front(speakers, signals, count);
@@ -91,10 +116,9 @@ void speakers_process(Speakers *speakers, Signals *signals, size_t count)
         if (!speakers->listing) {
             peak_gain_process(&speakers->limiters[side], signals->out[side], count);
         }
-        Echo *echo = &speakers->sides[side];
-        float *middle_opposite = signals->out[3 - side];
-        float *rear = signals->out[4 + side];
-        echo_process(echo, signals->out[side], rear, count);
-        delay_line_read_block(&echo->line, echo->delay / 2, middle_opposite, count);
+        delay_line_write_block(&speakers->sides[side], signals->out[side], count);
+        repeat_side(speakers, side, 1, signals->out[4 + side], count);
+        repeat_side(speakers, side, 2, signals->out[3 - side], count);
     }
+    speakers->crossfade_left -= min_size(count, speakers->crossfade_left);
 }

@@ -18,12 +18,17 @@ typedef struct {
     SmoothGain gain_3;
     Echo sig5, sig6;
     PeakGain limiters[2];
-    Echo sides[2]; /* to the rear; the middle is half as far */
+    DelayLine sides[2];
+    size_t depth, old_depth; /* samples to the rear; the middle is half as far */
+    size_t crossfade_left;
 } Speakers;
 
 void speakers_init(Speakers *speakers, const EcosystemicsParams *params, double rate_hz);
 void speakers_release(Speakers *speakers);
 SHOAL_REALTIME void speakers_tune(Speakers *speakers, Gains gains);
+
+/* Cross-fades to another var4. Leave a tenth of a second between calls. */
+SHOAL_REALTIME void speakers_move(Speakers *speakers, double var4);
 SHOAL_REALTIME void speakers_clear(Speakers *speakers);
 
 /* From `sound` and `control` to `out`. */

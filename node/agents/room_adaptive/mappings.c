@@ -11,8 +11,28 @@
 #define LOUD_NOISE_DB (-10.0)
 
 #define CUTOFF_OCTAVES_PER_S 0.2
+#define RESONANCE_OCTAVES 1.8 /* from the threshold, for three quarters of the way to an end */
 
-/* The spreads that give the least and the most of the high-pass. */
+/* The reverberation times between which the tail's slope takes over from its level. */
+#define SHORT_DECAY_S 0.55
+#define LONG_DECAY_S 1.0
+
+typedef struct {
+    double from, to;
+} Knot;
+
+/* Table 2: each room's reverberation time, and the r that gives its mean delay. The last is the
+ * longest room of table 4, with the r of a tone that never dies. */
+static const Knot R_BY_DECAY[] = {
+    {0.28, 0.044}, {0.58, 0.133}, {0.97, 0.329}, {3.07, 0.495}, {8.5, M_2_PI}};
+enum { CHURCH = 2 };
+
+/* Table 3: each room's variance, and its share of the high-pass. The first is more even than any
+ * of them, as a room is when the microphone is near the speaker. */
+static const Knot SHARE_BY_SPREAD[] = {
+    {15, 0.3}, {29.71, 0.56}, {31.52, 0.74}, {52.68, 0.95}, {79.15, 1}};
+
+/* With plain scaling, the spreads that give the least and the most of the high-pass. */
 #define EVEN_SPREAD 28.0
 #define UNEVEN_SPREAD 52.0
 #define MOST_HIGH_PASS 0.95
@@ -23,12 +43,37 @@ static double place_between(double value, double low, double high)
     return clamp((value - low) / (high - low), 0, 1);
 }
 
+/* Joins the knots, on a logarithmic scale of `value`. */
+static double look_up(const Knot *knots, size_t count, double value)
+{
+    size_t next = 1;
+    while (next + 1 < count && knots[next].from < value) {
+        next++;
+    }
+    Knot low = knots[next - 1], high = knots[next];
+    double place = place_between(log(fmax(value, low.from)), log(low.from), log(high.from));
+    return low.to + place * (high.to - low.to);
+}
+
+/* The tail's level tells small rooms apart, but stops growing at about a church. Its slope goes on,
+ * and does not depend on how near the microphone is. */
+static double tabled_reverberation(const RoomEstimate *room)
+{
+    double level = place_between(room->reverberation, REVERBERATION_DRY, REVERBERATION_LIVE);
+    double by_level = REVERBERATION_DRY + level * (R_BY_DECAY[CHURCH].to - REVERBERATION_DRY);
+    double by_slope = look_up(R_BY_DECAY, COUNT_OF(R_BY_DECAY), room->decay_s);
+    return by_level +
+           place_between(room->decay_s, SHORT_DECAY_S, LONG_DECAY_S) * (by_slope - by_level);
+}
+
 /* Equation 2. */
 static void map_reverberation(Controls *controls, const RoomAdaptiveParams *params,
                               const RoomEstimate *room)
 {
     bool paper = params->estimator == ESTIMATOR_PAPER;
-    double r = controls->reverberation = paper ? room->correlation : room->reverberation;
+    double whitened =
+        params->scaling == SCALING_TABLES ? tabled_reverberation(room) : room->reverberation;
+    double r = controls->reverberation = paper ? room->correlation : whitened;
     if (params->reverberation_mapping == MAPPING_OFF || !(paper ? r > 0 : room->known)) {
         controls->delay_s = params->delay;
         return;
@@ -53,16 +98,28 @@ static void map_noise(Controls *controls, const RoomAdaptiveParams *params, doub
     controls->high_threshold += glide * (high - controls->high_threshold);
 }
 
-/* Section 3.3. */
-static void map_resonance(Controls *controls, const RoomAdaptiveParams *params, double resonance_hz,
-                          double step_s, double glide)
+/* Where the low-pass's ramp stops, from -1 at its lowest to 1 at its highest. */
+static double opening_for(const RoomAdaptiveParams *params, double resonance_hz)
 {
+    double octaves = log2(resonance_hz / params->threshold_frequency);
+    double end = octaves > 0 ? 1 : -1;
+    double place = params->scaling == SCALING_TABLES ? tanh(octaves / RESONANCE_OCTAVES) : end;
+    return params->resonance_mapping == MAPPING_PROPORTIONAL ? place : -place;
+}
+
+/* Section 3.3. The input's strongest tone follows the low-pass, and so drives it on. The peak of
+ * the room's response does not. */
+static void map_resonance(Controls *controls, const RoomAdaptiveParams *params,
+                          const Listener *listener, double step_s, double glide)
+{
+    bool by_response = params->scaling == SCALING_TABLES &&
+                       params->estimator == ESTIMATOR_WHITENED && listener->room.resonance_hz > 0;
+    controls->resonance_hz = by_response ? listener->room.resonance_hz : listener->resonance_hz;
     if (params->resonance_mapping == MAPPING_OFF) {
         controls->cutoff_hz += glide * (params->cutoff - controls->cutoff_hz);
-    } else if (resonance_hz > 0) {
-        bool above = resonance_hz > params->threshold_frequency;
-        bool opens = above == (params->resonance_mapping == MAPPING_PROPORTIONAL);
-        double end_hz = opens ? params->highest_cutoff : params->lowest_cutoff;
+    } else if (controls->resonance_hz > 0) {
+        double share = (1 + opening_for(params, controls->resonance_hz)) / 2;
+        double end_hz = pow(params->lowest_cutoff, 1 - share) * pow(params->highest_cutoff, share);
         double step = exp2(step_s * CUTOFF_OCTAVES_PER_S);
         controls->cutoff_hz = clamp(end_hz, controls->cutoff_hz / step, controls->cutoff_hz * step);
     }
@@ -74,7 +131,9 @@ static void map_modes(Controls *controls, const RoomAdaptiveParams *params,
 {
     double share = params->high_pass_share;
     if (params->modes_mapping != MAPPING_OFF && room->known) {
-        share = MOST_HIGH_PASS * place_between(room->spread, EVEN_SPREAD, UNEVEN_SPREAD);
+        share = params->scaling == SCALING_TABLES
+                    ? look_up(SHARE_BY_SPREAD, COUNT_OF(SHARE_BY_SPREAD), room->spread)
+                    : MOST_HIGH_PASS * place_between(room->spread, EVEN_SPREAD, UNEVEN_SPREAD);
     }
     controls->high_pass_share += glide * (share - controls->high_pass_share);
 }
@@ -98,6 +157,6 @@ void controls_follow(Controls *controls, const RoomAdaptiveParams *params, const
     controls->noise_peak = params->estimator == ESTIMATOR_PAPER ? listener->quiet_peak.value
                                                                 : listener->floor_peak.value;
     map_noise(controls, params, gain_to_db(controls->noise_peak / ceiling), glide);
-    map_resonance(controls, params, listener->resonance_hz, step_s, glide);
+    map_resonance(controls, params, listener, step_s, glide);
     map_modes(controls, params, &listener->room, glide);
 }

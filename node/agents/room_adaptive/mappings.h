@@ -7,6 +7,7 @@
 typedef struct {
     double reverberation; /* r, from the chosen estimator */
     double noise_peak;    /* linear, from the chosen estimator */
+    double resonance_hz;  /* likewise */
     double delay_s;
     double low_threshold, high_threshold; /* shares of the ceiling */
     double cutoff_hz;

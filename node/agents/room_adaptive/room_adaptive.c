@@ -22,6 +22,7 @@
 static const char *const BOTH_WAYS[] = {"off", "proportional", "reflected", NULL};
 static const char *const ONE_WAY[] = {"off", "proportional", NULL};
 static const char *const ESTIMATORS[] = {"whitened", "paper", NULL};
+static const char *const SCALINGS[] = {"tables", "plain", NULL};
 
 #define FIELD(name) PARAM_FIELD(RoomAdaptiveParams, name)
 
@@ -36,6 +37,10 @@ static const Param PARAMS[] = {
      .help = "A more uneven room gets more of the 4 kHz high-pass"},
     {FIELD(estimator), PARAM_CHOICE, NULL, ESTIMATOR_WHITENED, 0, 1, .choices = ESTIMATORS,
      .help = "Reverberation from the impulse response, or from the paper's plain correlation"},
+    {FIELD(scaling), PARAM_CHOICE, NULL, SCALING_TABLES, 0, 1, .fixed = true, .choices = SCALINGS,
+     .help = "The mappings follow the paper's tables of rooms, or plain lines and ramps"},
+    {FIELD(opening), PARAM_NUMBER, "s", 1.2, 0, 10, .fixed = true,
+     .help = "How long the room rings freely before the pulses begin"},
     {FIELD(delay), PARAM_NUMBER, "s", 0.635, 0.02, LONGEST_DELAY_S,
      .help = "The pulse period until the room is known, or with its mapping off"},
     {FIELD(low_threshold), PARAM_NUMBER, NULL, 0.3, 0.2, 1,
@@ -67,7 +72,7 @@ static const Reading READINGS[] = {
     {"late_early_db", "dB", 1, "Energy 113 to 408 ms after the direct sound, over that before"},
     {"reverberation", NULL, 1, "The paper's r, from the chosen estimator"},
     {"noise_db", "dBFS", 1, "The background's peak, after the input trim"},
-    {"resonance_hz", "Hz", 1, "The input's strongest frequency"},
+    {"resonance_hz", "Hz", 1, "The room's main resonance, or the input's strongest frequency"},
     {"spread", NULL, 1, "The variance of the room's response in dB; a diffuse room has about 31"},
     {"delay_s", "s", 1, "The delay, which is the pulse period"},
     {"low_threshold", NULL, 1, "The share of the ceiling under which the gain rises"},
@@ -75,14 +80,22 @@ static const Reading READINGS[] = {
     {"cutoff_hz", "Hz", 1, "The low-pass"},
     {"high_pass_share", NULL, 1, "The share of the 4 kHz high-pass"},
     {"gain_db", "dB", 1, "The ramped gain"},
+    {"decay_s", "s", 1, "The reverberation time; 0 until it has been heard"},
 };
 
 #define RUMBLE_HZ 80.0
 #define BRIGHT_HZ 4000.0
+#define WHISTLE_HZ 3000.0 /* the tables' shares of the high-pass would favour tones above this */
 #define LEAST_GAIN_DB (-60.0)
 #define FIRST_GAIN_DB (-30.0) /* it rises while the delay is still empty */
 #define MOST_GAIN_DB 30.0
 #define DELAY_TOLERANCE 0.02 /* a smaller change is not worth unsettling the pulse */
+
+/* A tone takes many rounds to stand out of the noise, so the piece opens with very short ones. */
+#define OPENING_DELAY_S 0.012
+#define OPENING_GAIN_DB 12.0
+#define OPENING_DB_PER_S 40.0
+#define SHUT_PEAK 1e-9F
 
 enum {
     CONTROL_EVERY = 4,     /* frames */
@@ -102,11 +115,12 @@ typedef struct {
     uint64_t frames;
     Peaks peaks;
 
-    Biquad rumble_filter;
+    Biquad rumble_filter, whistle_filter;
     Random random;
     double breath; /* the RMS of its noise */
     OnePole low_pass, bright_filter;
     float later_peak; /* of the frame after the next */
+    double opening_left_s;
     double to_fall_db, frames_to_trough;
     double gain, gain_step; /* linear; the step multiplies it with each sample */
     DelayLine line;
@@ -120,17 +134,20 @@ typedef struct {
 
 static void shape(RoomAdaptive *self, const float *in, float *out, size_t count)
 {
-    Biquad rumble_filter = self->rumble_filter;
+    Biquad rumble_filter = self->rumble_filter, whistle_filter = self->whistle_filter;
+    bool stops_whistles = self->params->scaling == SCALING_TABLES;
     OnePole low_pass = self->low_pass, bright_filter = self->bright_filter;
     double share = self->controls.high_pass_share;
     float heard[AGENT_MAX_BLOCK];
     for (size_t i = 0; i < count; i++) {
         double sound = biquad_tick(&rumble_filter, in[i]);
         heard[i] = (float)sound;
+        sound = stops_whistles ? biquad_tick(&whistle_filter, sound) : sound;
         sound = one_pole_low(&low_pass, sound + self->breath * random_noise(&self->random));
         out[i] = (float)((1 - share) * sound + share * one_pole_high(&bright_filter, sound));
     }
     self->rumble_filter = rumble_filter;
+    self->whistle_filter = whistle_filter;
     self->low_pass = low_pass;
     self->bright_filter = bright_filter;
     self->peaks.input = fmaxf(self->peaks.input, block_peak(heard, count));
@@ -173,6 +190,24 @@ static double look_ahead(RoomAdaptive *self)
     return fmaxf(next, self->later_peak);
 }
 
+static void ramp_gain(RoomAdaptive *self, double step_db, double most_db)
+{
+    double gain_db = gain_to_db(self->gain);
+    step_db = clamp(gain_db + step_db, LEAST_GAIN_DB, most_db) - gain_db;
+    self->gain_step = db_to_gain(step_db / (double)self->frame_length);
+}
+
+/* The first tone swells to the low threshold and stays there. Its time counts only while there is
+ * sound: the input is shut while the trim measures the room. */
+static void steer_opening(RoomAdaptive *self)
+{
+    double peak = look_ahead(self) * self->gain / self->format.ceiling;
+    double under_db = gain_to_db(self->controls.low_threshold) - gain_to_db(peak);
+    ramp_gain(self, fmin(under_db, OPENING_DB_PER_S * FRAME_S), OPENING_GAIN_DB);
+    self->opening_left_s =
+        self->peaks.input > SHUT_PEAK ? self->opening_left_s - FRAME_S : self->params->opening;
+}
+
 /* The gain holds a pulse at the high threshold, falls to the low one and `depth` further, and takes
  * the rest of one delay to rise as far again. So it crests as the last pulse comes back round.
  * Each round shapes the pulse anew: without the hold, a dry room whittles it down to a click. */
@@ -201,16 +236,19 @@ static void steer_gain(RoomAdaptive *self)
         step_db = fmin(most_db, -over_db);
         self->to_fall_db = fmax(self->to_fall_db + step_db, 0);
     }
-    double gain_db = gain_to_db(self->gain);
-    step_db = clamp(gain_db + step_db, LEAST_GAIN_DB, MOST_GAIN_DB) - gain_db;
-    self->gain_step = db_to_gain(step_db / (double)self->frame_length);
+    ramp_gain(self, step_db, MOST_GAIN_DB);
+}
+
+static size_t wanted_delay(const RoomAdaptive *self)
+{
+    return delay_samples(self->opening_left_s > 0 ? OPENING_DELAY_S : self->controls.delay_s,
+                         self->format.rate_hz);
 }
 
 static void apply_controls(RoomAdaptive *self)
 {
-    double rate_hz = self->format.rate_hz;
-    one_pole_tune(&self->low_pass, self->controls.cutoff_hz, rate_hz);
-    size_t wanted = delay_samples(self->controls.delay_s, rate_hz);
+    one_pole_tune(&self->low_pass, self->controls.cutoff_hz, self->format.rate_hz);
+    size_t wanted = wanted_delay(self);
     bool is_measured = self->controls.delay_s != self->params->delay;
     double tolerance = is_measured ? DELAY_TOLERANCE * (double)wanted : 0;
     if (self->crossfade_left == 0 && fabs((double)wanted - (double)self->delay) > tolerance) {
@@ -223,7 +261,12 @@ static void apply_controls(RoomAdaptive *self)
 static void end_frame(RoomAdaptive *self)
 {
     double ceiling = self->format.ceiling;
-    steer_gain(self);
+    if (self->opening_left_s > 0) {
+        steer_opening(self);
+        apply_controls(self); /* the first pulse must find its delay */
+    } else {
+        steer_gain(self);
+    }
     /* As dense at any rate. */
     self->breath = self->peaks.input * self->params->breath * sqrt(self->format.rate_hz / 48000);
     listener_end_frame(&self->listener, self->peaks.input,
@@ -245,7 +288,9 @@ static void process(void *state, const float *const *in, float *const *out, size
         shape(self, in[0] + done, out[0] + done, span);
         delay(self, out[0] + done, span);
         amplify(self, out[0] + done, span);
-        listener_hear(&self->listener, in[0] + done, out[0] + done, span);
+        if (self->opening_left_s <= 0) { /* so short a loop would pass for part of the room */
+            listener_hear(&self->listener, in[0] + done, out[0] + done, span);
+        }
         self->frame_left -= span;
         if (self->frame_left == 0) {
             end_frame(self);
@@ -259,6 +304,7 @@ static void reset(void *state)
 {
     RoomAdaptive *self = state;
     biquad_clear(&self->rumble_filter);
+    biquad_clear(&self->whistle_filter);
     self->breath = self->low_pass.state = self->bright_filter.state = 0;
     self->to_fall_db = self->frames_to_trough = self->later_peak = 0;
     self->gain = db_to_gain(FIRST_GAIN_DB);
@@ -266,7 +312,8 @@ static void reset(void *state)
     delay_line_clear(&self->line);
     listener_clear(&self->listener);
     self->controls = controls_start(self->params);
-    self->delay = delay_samples(self->controls.delay_s, self->format.rate_hz);
+    self->opening_left_s = self->params->opening;
+    self->delay = wanted_delay(self);
     self->crossfade_left = 0;
     apply_controls(self);
     self->peaks = (Peaks){0};
@@ -281,7 +328,7 @@ static void read_values(const void *state, float *values)
         self->listener.room.late_early_db,
         self->controls.reverberation,
         gain_to_db(self->controls.noise_peak),
-        self->listener.resonance_hz,
+        self->controls.resonance_hz,
         self->listener.room.spread,
         (double)self->delay / self->format.rate_hz,
         self->controls.low_threshold,
@@ -289,6 +336,7 @@ static void read_values(const void *state, float *values)
         self->controls.cutoff_hz,
         self->controls.high_pass_share,
         gain_to_db(self->gain),
+        self->listener.room.decay_s,
     };
     for (size_t i = 0; i < COUNT_OF(readings); i++) {
         values[i] = (float)readings[i];
@@ -305,6 +353,8 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     self->frame_length = delay_samples(FRAME_S, format.rate_hz);
     biquad_tune(&self->rumble_filter, (BiquadConfig){BIQUAD_HIGH_PASS, RUMBLE_HZ, BUTTERWORTH_Q, 0},
                 format.rate_hz);
+    biquad_tune(&self->whistle_filter,
+                (BiquadConfig){BIQUAD_LOW_PASS, WHISTLE_HZ, BUTTERWORTH_Q, 0}, format.rate_hz);
     one_pole_tune(&self->bright_filter, BRIGHT_HZ, format.rate_hz);
     delay_line_init(&self->line, delay_samples(LONGEST_DELAY_S, format.rate_hz) + AGENT_MAX_BLOCK);
     listener_init(&self->listener, format.rate_hz);

@@ -90,18 +90,18 @@ TEST(reverb_decays_in_its_time_with_about_the_energy_of_its_input)
     }
 }
 
-/* Plays noise for 20 s through 40 ms of latency, a direct sound and a tail. */
-static RoomEstimate estimate_room(float coupling, double decay_s, double rate_hz)
+/* Plays noise for 25 s through some latency, a direct sound and a tail. */
+static RoomEstimate estimate_room(float coupling, double decay_s, double latency_s, double rate_hz)
 {
     RoomEstimator *estimator = room_estimator_new(rate_hz);
     Reverb reverb;
     reverb_init(&reverb, rate_hz);
     reverb_tune(&reverb, decay_s);
     DelayLine latency;
-    size_t latency_samples = delay_samples(0.04, rate_hz);
+    size_t latency_samples = delay_samples(latency_s, rate_hz);
     delay_line_init(&latency, latency_samples);
     Random random = {3};
-    for (size_t n = 0; n < (size_t)(20 * rate_hz); n++) {
+    for (size_t n = 0; n < (size_t)(25 * rate_hz); n++) {
         float played = 0.1F * random_noise(&random);
         float direct = coupling * delay_line_tick(&latency, played, latency_samples);
         float heard = direct + reverb_tick(&reverb, direct) + 0.05F * random_noise(&random);
@@ -120,15 +120,26 @@ TEST(estimator_finds_late_over_early_energy_through_noise_and_latency)
     for (size_t i = 0; i < COUNT_OF(decays_s); i++) {
         /* At 8 kHz the whole response lies in or near the estimator's band. */
         Energies truth = response_energies(1, decays_s[i], 8000);
-        RoomEstimate estimate = estimate_room(1, decays_s[i], rates_hz[i]);
+        RoomEstimate estimate = estimate_room(1, decays_s[i], 0.04, rates_hz[i]);
         assert_true(estimate.known);
         assert_near(estimate.late_early_db, power_to_db(truth.late / truth.early), 1.5);
     }
 }
 
+TEST(a_long_round_trip_does_not_mislead_the_estimator)
+{
+    const double latencies_s[] = {0.01, 0.25, 0.6};
+    Energies truth = response_energies(1, 2, 8000);
+    for (size_t i = 0; i < COUNT_OF(latencies_s); i++) {
+        RoomEstimate estimate = estimate_room(1, 2, latencies_s[i], 12000);
+        assert_near(estimate.late_early_db, power_to_db(truth.late / truth.early), 1.5);
+        assert_near(estimate.decay_s, 2, 0.3);
+    }
+}
+
 TEST(estimator_knows_nothing_when_the_microphone_does_not_hear_the_speaker)
 {
-    assert_false(estimate_room(0, 1, 12000).known);
+    assert_false(estimate_room(0, 1, 0.04, 12000).known);
 }
 
 int main(void)
@@ -138,6 +149,7 @@ int main(void)
         cmocka_unit_test(decimator_keeps_the_low_band_and_stops_what_would_fold_into_it),
         cmocka_unit_test(reverb_decays_in_its_time_with_about_the_energy_of_its_input),
         cmocka_unit_test(estimator_finds_late_over_early_energy_through_noise_and_latency),
+        cmocka_unit_test(a_long_round_trip_does_not_mislead_the_estimator),
         cmocka_unit_test(estimator_knows_nothing_when_the_microphone_does_not_hear_the_speaker),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,8 +4,9 @@ import re
 import numpy as np
 import pytest
 
-from support.listening import in_room, levels_db, limiter_share, on_input
+from support.listening import in_room, levels_db, limiter_share, on_input, settings
 from support.project import shared
+from support.takes import Take
 
 RATE = 44100
 
@@ -63,6 +64,31 @@ def test_on_one_microphone_every_control_moves(tmp_path):
     assert readings.pop("sens").min() > 0.005
     for name in [name for name in readings if name != "time" and ":" not in name]:
         assert np.ptp(readings[name]) > 0.05, name
+
+
+def in_gallery(folder, seconds, **values):
+    return Take(folder, "--agent", "ecosystemics", "--nodes", 1, "--seconds", seconds, "--rate",
+                16000, "--threads", 1, *settings({"inputs": 4, "outputs": 6, **values}))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("room", ["gallery", "church", "living_room"])
+def test_in_its_own_layout_it_regulates(tmp_path, room):
+    """In a measured room all four microphones hear the same."""
+    take = (in_gallery(tmp_path, 300) if room == "gallery" else
+            in_room(tmp_path, "ecosystemics", room, 300, "--rate", 16000, inputs=4, outputs=6))
+    readings = take.readings()
+    assert 0.05 < np.mean(readings["cntrl_feed"] < 0.7) < 0.5
+    assert 0.05 < np.mean(readings["cntrl_main"] > 0.4) < 0.7
+
+
+@pytest.mark.long
+def test_auto_measures_the_reverberation_and_guesses_the_depth(tmp_path):
+    take = in_gallery(tmp_path, 60, var1="auto", var4="auto")
+    assert take.readings()["decay_s"][-1] == pytest.approx(1.2, rel=0.25)
+    front, rear = take.speakers[-1000:, 0], take.speakers[-1000:, 4]
+    delay = min(range(1, 940), key=lambda lag: abs(rear[lag:] - front[:-lag]).mean())
+    assert delay / take.rate * 344 == pytest.approx(12, rel=0.35)
 
 
 def test_the_middle_and_rear_speakers_echo_the_front_by_var4(tmp_path):

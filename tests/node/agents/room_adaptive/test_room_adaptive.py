@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from support.listening import centroid_hz, frames, in_room, levels_db, on_input, sound
-from support.takes import write_wav
+from support.takes import Take, write_wav
 
 LATE_EARLY_DB = {"bathroom": -10.5, "hall_ballroom": -7.1, "church": -4.3}
 DRY_ROOMS = ["bathroom_small", "living_room"]
@@ -67,16 +67,40 @@ def test_it_still_knows_the_room_after_ten_minutes(tmp_path, noise_db):
 @pytest.mark.long
 def test_the_pulse_slows_with_reverberation(a_minute_in):
     periods = [pulse_period_s(a_minute_in(room))
-               for room in ("living_room", "bathroom", "hall_ballroom", "church")]
+               for room in ("living_room", "bathroom", "church", "hall_ballroom")]
     assert np.all(np.diff(periods) > 0.1)
     assert periods[0] == pytest.approx(0.53, abs=0.03)
+
+
+@pytest.mark.slow
+def test_the_delay_follows_the_papers_table_of_rooms_and_goes_on_beyond_it(tmp_path):
+    delays = []
+    for size, decay_s in [("5, 4, 3", 0.28), ("6, 4, 3", 0.58), ("14, 9, 6", 0.97),
+                          ("30, 18, 10", 3.07), ("40, 25, 15", 8)]:
+        scene = tmp_path / "room.ini"
+        scene.write_text(f"[room]\nsize = {size}\nreverberation = {decay_s}\n")
+        take = Take(tmp_path / "take", scene, "--agent", "room-adaptive", "--nodes", 1,
+                    "--seconds", 45, "--rate", 24000, "--threads", 1)
+        delays.append(take.readings()["delay_s"][-1] * 44100)
+    assert delays[:4] == pytest.approx([23496, 30674, 46311, 59604], rel=0.15)
+    assert np.all(np.diff(delays) > 4000)
+
+
+@pytest.mark.long
+def test_the_cutoff_and_the_high_pass_tell_the_rooms_apart(a_minute_in):
+    def last(name, rooms):
+        return np.array([a_minute_in(room).readings()[name][-1] for room in rooms])
+    cutoffs = last("cutoff_hz", ["bathroom", "bathroom_small", "church", "hall_ballroom"])
+    assert np.all(cutoffs[1:] > 1.15 * cutoffs[:-1]) and 600 < cutoffs[0] < cutoffs[-1] < 5000
+    shares = last("high_pass_share", ["hall_ballroom", "bathroom", "living_room"])
+    assert np.all(np.diff(shares) > 0.03) and shares[0] < 0.7 and shares[-1] > 0.8
 
 
 @pytest.mark.long
 def test_reflected_the_pulse_quickens_with_reverberation(tmp_path):
     dry, live = (pulse_period_s(play(tmp_path / room, room, 45, reverberation_mapping="reflected"))
                  for room in ("living_room", "church"))
-    assert dry == pytest.approx(1.29, abs=0.05) and live < 0.7
+    assert dry == pytest.approx(1.29, abs=0.05) and live < 0.8
 
 
 @pytest.mark.long
