@@ -15,10 +15,13 @@ static const double CLOSING_HOLD_S = 2;
 /* Putting a level back takes no time, so the alert stays long enough to be seen. */
 static const double PUT_BACK_ALERT_S = 600;
 
+static const char UNKEPT[] = "[mixer] is not in force, since this JACK was not started by "
+                             "shoal-jack.service or shoal-node --run-jack";
+
 CardNews card_news_new(void)
 {
     double now_s = clock_monotonic_s();
-    CardNews news = {.wired_s = now_s, .closing_s = -INFINITY, .plea = -1};
+    CardNews news = {.wired_s = now_s, .kept_s = now_s, .closing_s = -INFINITY, .plea = -1};
     for (size_t kept = 0; kept < KEEPER_COUNT; kept++) {
         news.fine_s[kept] = now_s;
         for (size_t kind = 0; kind < NEWS_KINDS; kind++) {
@@ -94,13 +97,16 @@ void card_news_follow(CardNews *news, Telemetry *telemetry, const NodeConfig *co
     news->next_look_s = now_s + LOOK_S;
     Bulletin server;
     Bulletin bridge;
-    bool kept = bulletin_read(KEEP_JACK, &server);
-    bulletin_read(KEEP_BRIDGE, &bridge);
+    bool kept = bulletin_read(geteuid(), KEEP_JACK, &server);
+    bulletin_read(geteuid(), KEEP_BRIDGE, &bridge);
 
     if (server.closing || bridge.closing) {
         news->closing_s = now_s;
     }
-    ask_to_wait(news, silent && card_news_wants_silence(news) ? 0 : jack.stream.id);
+    /* One look more lets the end of the fade out of the card's buffer. */
+    bool done = silent && news->was_silent && card_news_wants_silence(news);
+    news->was_silent = silent;
+    ask_to_wait(news, done ? 0 : jack.stream.id);
 
     pass_on_events(news, telemetry, KEEP_JACK, &server);
     pass_on_events(news, telemetry, KEEP_BRIDGE, &bridge);
@@ -114,9 +120,9 @@ void card_news_follow(CardNews *news, Telemetry *telemetry, const NodeConfig *co
     set_trouble(telemetry, TROUBLE_MIXER_PUT_BACK, recent_put_back(&server, &bridge));
 
     bool unkept = !kept && jack.stream.id && config->mixer.count > 0;
+    const char *mixer = if_lasting(unkept ? UNKEPT : "", &news->kept_s);
     set_trouble(telemetry, TROUBLE_MIXER,
-                unkept          ? "[mixer] is not in force, since this JACK was not started by "
-                                  "shoal-jack.service or shoal-node --run-jack"
+                *mixer          ? mixer
                 : *server.mixer ? server.mixer
                                 : bridge.mixer);
 }

@@ -11,7 +11,9 @@ typedef struct {
                       [NEWS_KINDS]; /* when the last news that was reported happened */
     double fine_s[KEEPER_COUNT];    /* when each keeper last had no fault */
     double wired_s;                 /* and when no port was last missing */
+    double kept_s;                  /* and when [mixer] last had a keeper */
     double closing_s;               /* when a keeper was last about to stop */
+    bool was_silent;                /* at the last look */
     int plea;                       /* from bulletin_ask_to_wait() */
     unsigned plea_stream_id;
 } CardNews;

@@ -1,4 +1,5 @@
 /* The doctor's checks of the path from the node to the room: cards, mixers and JACK. */
+#include <pwd.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,16 @@ static bool is_installed(const char *program)
     return found;
 }
 
+/* This user, unless only the service's has a keeper. */
+static uid_t keepers_user(void)
+{
+    Bulletin bulletin;
+    const struct passwd *service = getpwnam("shoal");
+    bool theirs = service && !bulletin_read(geteuid(), KEEP_JACK, &bulletin) &&
+                  bulletin_read(service->pw_uid, KEEP_JACK, &bulletin);
+    return theirs ? service->pw_uid : geteuid();
+}
+
 void doctor_check_card(Doctor *doctor)
 {
     const CardConfig *config = &doctor->config->card;
@@ -41,8 +52,8 @@ void doctor_check_card(Doctor *doctor)
     Error error;
     Bulletin server;
     Bulletin bridge;
-    bulletin_read(KEEP_JACK, &server);
-    bulletin_read(KEEP_BRIDGE, &bridge);
+    bulletin_read(keepers_user(), KEEP_JACK, &server);
+    bulletin_read(keepers_user(), KEEP_BRIDGE, &bridge);
     CardList cards = cards_list(CARDS_FOLDER);
     const Card *card = cards_choose(&cards, config, &error);
     if (!card || (config->microphone && !cards_choose_microphone(&cards, config, &error))) {
@@ -143,7 +154,8 @@ SHOAL_REALTIME static void note_cycle(void *called, const Cycle *cycle)
 void doctor_check_jack(Doctor *doctor)
 {
     Bulletin keeper;
-    bool kept = bulletin_read(KEEP_JACK, &keeper);
+    uid_t user = keepers_user();
+    bool kept = bulletin_read(user, KEEP_JACK, &keeper) && user == geteuid();
     if (*keeper.fault) {
         doctor_say(doctor, FAULT, "mend the fault above; it then starts by itself",
                    "shoal-jack is running, but has no server: %s", keeper.fault);
@@ -163,10 +175,12 @@ void doctor_check_jack(Doctor *doctor)
     if (jack.refused && kept) {
         doctor_say(doctor, FAULT, "ask again in a moment, or read: journalctl -u shoal-jack",
                    "shoal-jack is still starting the server");
+    } else if (jack.refused && user != geteuid()) {
+        doctor_say(doctor, WARNING,
+                   "ask as its user: sudo -u shoal shoal-node --system-config --doctor",
+                   "shoal-jack is running, for another user");
     } else if (jack.refused) {
-        doctor_say(doctor, FAULT,
-                   "ask as the service's user: sudo -u shoal shoal-node --system-config --doctor; "
-                   "if that says the same: systemctl start shoal-jack",
+        doctor_say(doctor, FAULT, "systemctl start shoal-jack",
                    "no server is running for this user");
     } else if (!called) {
         doctor_say(doctor, FAULT, "systemctl restart shoal-jack", "the server is frozen");

@@ -2,6 +2,8 @@
  * where the clients of one user's JACK already meet. */
 #pragma once
 
+#include <sys/types.h>
+
 #include "common/net/report.h"
 
 typedef enum { KEEP_JACK, KEEP_BRIDGE } Kept;
@@ -28,8 +30,8 @@ typedef struct {
 void bulletin_post(Kept kept, Bulletin *bulletin);
 void bulletin_remove(Kept kept);
 
-/* False, with an empty bulletin, if no such keeper runs for this user. */
-bool bulletin_read(Kept kept, Bulletin *bulletin);
+/* False, with an empty bulletin, if no such keeper runs for that user. */
+bool bulletin_read(uid_t user, Kept kept, Bulletin *bulletin);
 
 /* A node asks closing keepers to wait for its fade, until it closes the descriptor that this
  * returns, or dies. It is -1 if there is no keeper to ask. */

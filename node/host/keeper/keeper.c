@@ -113,8 +113,12 @@ static void look_at_config(Keeper *keeper)
         Error error;
         keeper->read = file;
         orders_free(&keeper->next);
-        if (!orders_read(&keeper->next, keeper->options, keeper->kept, &error) &&
-            !keeper->orders.settings) {
+        if (orders_read(&keeper->next, keeper->options, keeper->kept, &error)) {
+            return;
+        }
+        if (keeper->orders.settings) {
+            log_warning("%s; going on as before", error.message);
+        } else {
             wait_because(keeper, &error);
         }
     }
@@ -132,8 +136,9 @@ static void take_next_orders(Keeper *keeper)
 static void keep_mixer(Keeper *keeper, const Card *card)
 {
     bool changed = false;
-    if (keeper->next.settings &&
-        sections_equal(CARD_PARAMS, &keeper->next.card, &keeper->orders.card)) {
+    const CardConfig *next = &keeper->next.card;
+    if (keeper->next.settings && texts_equal(next->id, keeper->orders.card.id) &&
+        texts_equal(next->microphone, keeper->orders.card.microphone)) {
         changed = !mixer_config_equal(&keeper->next.mixer, &keeper->orders.mixer);
         take_next_orders(keeper);
     }
