@@ -15,7 +15,7 @@ typedef struct {
     const char *name;
     Place *place;
     ParamTable params;
-    bool is_node; /* only nodes follow the rows for everyone */
+    bool is_node; /* only nodes follow the rows for everyone, and not the phones of a crowd */
 } Follower;
 
 static bool is_node_name(const Scene *scene, const char *name)
@@ -33,7 +33,9 @@ static size_t list_followers(Scene *scene, Follower *followers)
 {
     size_t count = 0;
     for (SceneNode *node = scene->nodes; node < scene->nodes + scene->node_count; node++) {
-        followers[count++] = (Follower){node->name, &node->place, node->engine.agent->params, true};
+        bool in_crowd = names_equal(node->section, CROWD_SECTION);
+        followers[count++] =
+            (Follower){node->name, &node->place, node->engine.agent->params, !in_crowd};
     }
     for (size_t i = 0; i < scene->visitor_count; i++) {
         SceneVisitor *visitor = &scene->visitors[i];
