@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "common/memory.h"
+#include "common/path.h"
 
 enum { TELLING_BYTES = 64 * 1024 };
 
@@ -80,7 +81,11 @@ const FileFormat *file_format_of_bytes(const void *bytes, size_t size)
 const FileFormat *file_format_of(const char *path)
 {
     struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    Error unused;
+    char *found = path_find(path, &unused);
+    bool is_file = found && stat(found, &status) == 0 && S_ISREG(status.st_mode);
+    FILE *file = is_file ? fopen(found, "rbe") : NULL;
+    free(found);
     if (!file) {
         return NULL;
     }

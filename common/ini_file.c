@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/memory.h"
 #include "common/text.h"
 #include "common/warning.h"
 
@@ -22,7 +23,7 @@ typedef struct {
 
 /* A comment starts with ; or #, at the start or after a space, outside double quotes and outside a
  * header's brackets. Gives the end of a line that has none. */
-static char *find_comment(char *line)
+char *ini_find_comment(char *line)
 {
     char *start = line + strspn(line, " \t");
     char *close = *start == '[' ? strchr(start, ']') : NULL;
@@ -106,7 +107,7 @@ static char *next_line(char *buffer, int size, void *stream)
     }
     char *line = strsep(&reader->rest, "\n");
     reader->at.line++;
-    char *comment = find_comment(line);
+    char *comment = ini_find_comment(line);
     warn_of_lost_words(reader->at, line, comment);
     *comment = '\0';
     line = text_trim(line);
@@ -165,13 +166,23 @@ bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *er
     return read;
 }
 
+void ini_text_skim(const char *text, const char *path, IniVisitor *visit, void *context)
+{
+    Error ignored;
+    char *copy = string_copy(text);
+    Reader reader = {copy, NULL, {path, 0}, visit, context, &ignored, false};
+    while (reader.rest) {
+        read_lines(&reader);
+    }
+    free(copy);
+}
+
 void ini_file_skim(const char *path, IniVisitor *visit, void *context)
 {
     Error ignored;
     char *text = text_read_file(path, INI_FILE_MAX_BYTES, &ignored);
-    Reader reader = {text, NULL, {path, 0}, visit, context, &ignored, false};
-    while (reader.rest) {
-        read_lines(&reader);
+    if (text) {
+        ini_text_skim(text, path, visit, context);
     }
     free(text);
 }

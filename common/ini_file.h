@@ -13,4 +13,10 @@ bool ini_file_read(const char *path, IniVisitor *visit, void *context, Error *er
 /* Visits what can be read of a broken file, passing over each line that is wrong. */
 void ini_file_skim(const char *path, IniVisitor *visit, void *context);
 
+/* The same for text that is already decoded. */
+void ini_text_skim(const char *text, const char *path, IniVisitor *visit, void *context);
+
+/* Where a line's comment starts, or its end if it has none. */
+char *ini_find_comment(char *line);
+
 enum { INI_FILE_MAX_BYTES = 256 * 1024, INI_FILE_MAX_LINE = 4000 };

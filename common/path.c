@@ -121,8 +121,24 @@ static void explain_missing(const char *path, Error *error)
     free(folder);
 }
 
+static _Thread_local PathFinder *diversion;
+static _Thread_local void *diversion_context;
+
+void path_divert(PathFinder *finder, void *context)
+{
+    diversion = finder;
+    diversion_context = context;
+}
+
 char *path_find(const char *path, Error *error)
 {
+    if (diversion) {
+        PathFinder *finder = diversion;
+        diversion = NULL;
+        char *answer = finder(diversion_context, path, error);
+        diversion = finder;
+        return answer;
+    }
     if (access(path, F_OK) == 0) {
         return string_copy(path);
     }

@@ -1,4 +1,2 @@
-shoal_library(shoal_coordinator_http
-              USES shoal_coordinator_notify shoal_coordinator_web
-              PACKAGES libmicrohttpd jansson libsodium)
+shoal_library(shoal_coordinator_http USES shoal_coordinator_notify shoal_http shoal_coordinator_web)
 target_link_libraries(shoal_coordinator_http PUBLIC csv)

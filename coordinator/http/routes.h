@@ -1,7 +1,7 @@
 /* The routes, as docs/coordinator-api.md lists them. Each runs on its connection's thread. */
 #pragma once
 
-#include "coordinator/http/reply.h"
+#include "common/http/reply.h"
 #include "coordinator/http/site.h"
 
 /* Fewer than the connections, so that open dashboards never shut out `status` or Prometheus. */

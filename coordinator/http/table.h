@@ -1,7 +1,7 @@
 /* Rows of JSON objects, sent as a JSON array or as CSV. */
 #pragma once
 
-#include "coordinator/http/reply.h"
+#include "common/http/reply.h"
 
 typedef struct Table Table;
 

@@ -5,11 +5,4 @@ if(NOT DYGRAPHS_SCRIPT)
 endif()
 
 file(GLOB files CONFIGURE_DEPENDS *.html *.css *.js *.svg)
-list(APPEND files ${DYGRAPHS_SCRIPT})
-add_custom_command(
-  OUTPUT assets.c
-  COMMAND ${CMAKE_COMMAND} "-DFILES=${files}" -DOUTPUT=assets.c
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
-  DEPENDS ${files} embed.cmake
-  VERBATIM)
-add_library(shoal_coordinator_web STATIC ${CMAKE_CURRENT_BINARY_DIR}/assets.c)
+shoal_page(shoal_coordinator_web ${files} ${DYGRAPHS_SCRIPT})

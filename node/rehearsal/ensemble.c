@@ -79,10 +79,12 @@ static void play_node(void *context, size_t index)
 
 static void take_snapshots(Ensemble *ensemble, Recorder *recorder)
 {
-    for (size_t i = 0; i < ensemble->scene->node_count; i++) {
-        snapshot_take(&ensemble->snapshots[i], ensemble->engines[i], ensemble->next_tick);
+    if (recorder) {
+        for (size_t i = 0; i < ensemble->scene->node_count; i++) {
+            snapshot_take(&ensemble->snapshots[i], ensemble->engines[i], ensemble->next_tick);
+        }
+        recorder_add_snapshots(recorder, ensemble->snapshots);
     }
-    recorder_add_snapshots(recorder, ensemble->snapshots);
     ensemble->next_tick++;
 }
 
@@ -103,6 +105,20 @@ void ensemble_process(Ensemble *ensemble, const float *const *microphones, float
         }
     }
     peers_send(ensemble->peers, count);
+}
+
+Engine *ensemble_engine(const Ensemble *ensemble, size_t node)
+{
+    return ensemble->engines[node];
+}
+
+void ensemble_seek(Ensemble *ensemble, double time_s)
+{
+    for (size_t i = 0; i < ensemble->scene->node_count; i++) {
+        if (ensemble->followers[i]) {
+            score_follower_seek(ensemble->followers[i], time_s);
+        }
+    }
 }
 
 void ensemble_sum_up(const Ensemble *ensemble, Digest *digest)

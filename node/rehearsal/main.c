@@ -8,6 +8,7 @@
 #include "node/rehearsal/record/responses.h"
 #include "node/rehearsal/report/report.h"
 #include "node/rehearsal/stop.h"
+#include "node/rehearsal/studio/studio.h"
 
 enum { EXIT_BY_SIGNAL = 128 };
 
@@ -102,6 +103,9 @@ static int act(const Options *options, Settings *settings, Error *error)
     if (options->action == ACTION_VERSION) {
         puts("shoal-rehearse " SHOAL_VERSION);
         return EXIT_SUCCESS;
+    }
+    if (options->action == ACTION_STUDIO) {
+        return studio_run(options, settings, error) ? EXIT_SUCCESS : EXIT_USAGE;
     }
     Scene *scene = scene_read(settings, options->scene_path, options->jack, error);
     if (!scene) {

@@ -33,6 +33,8 @@ static const Flag FLAGS[] = {
     {"write-responses", "DIR", OWN_FLAGS, "write the room as a WAV for each speaker, and stop"},
     {"threads", "N", OWN_FLAGS, "threads that render; the sound is the same for any number"},
     {"quiet", NULL, OWN_FLAGS, "show no progress, levels or figures"},
+    {"studio", NULL, OWN_FLAGS, "hear and change the piece live, in a browser"},
+    {"port", "N", OWN_FLAGS, "with --studio: its port on this machine (any that is free)"},
     {"jack", NULL, OWN_FLAGS, "be the room for shoal-node processes on a JACK server"},
     {"jack-name", "NAME", OWN_FLAGS, "with --jack: the client's name (room)"},
     {"wait", NULL, OWN_FLAGS, "with --jack: start when every node is connected"},
@@ -49,6 +51,8 @@ static const Param PARAMS[] = {
     {PARAM_FIELD(Options, write_responses), .kind = PARAM_PATH},
     {PARAM_FIELD(Options, threads), PARAM_INTEGER, .max = POOL_MAX_THREADS},
     {PARAM_FIELD(Options, quiet), PARAM_SWITCH, .max = 1},
+    {PARAM_FIELD(Options, studio), PARAM_SWITCH, .max = 1},
+    {PARAM_FIELD(Options, port), PARAM_INTEGER, .max = UINT16_MAX},
     {PARAM_FIELD(Options, jack), PARAM_SWITCH, .max = 1},
     {PARAM_FIELD(Options, wait), PARAM_SWITCH, .max = 1},
     {PARAM_FIELD(Options, freewheel), PARAM_SWITCH, .max = 1},
@@ -64,7 +68,8 @@ static const char *const ACTIONS[] = {[ACTION_CHECK] = "check",
 void options_print_help(FILE *out)
 {
     fputs(
-        "Usage: shoal-rehearse [SCENE.ini] [FLAG]... (--out DIR | --jack | --write-responses DIR)\n"
+        "Usage: shoal-rehearse [SCENE.ini] [FLAG]...\n"
+        "                      (--studio | --out DIR | --jack | --write-responses DIR)\n"
         "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
         "gallery of 12 by 8 m. Flags override the scene.\n\n",
         out);
@@ -163,10 +168,19 @@ bool options_parse(Options *options, Settings *settings, int argc, char **argv, 
         return error_set(error,
                          "--write-responses plays nothing, so --out and --jack cannot go with it");
     }
+    if (options->studio && (options->out || options->jack || options->write_responses)) {
+        return error_set(error, "--out, --jack and --write-responses cannot go with --studio");
+    }
+    if (options->port && !options->studio) {
+        return error_set(error, "--port needs --studio");
+    }
+    if (options->studio && options->action == ACTION_RUN) {
+        options->action = ACTION_STUDIO;
+    }
     if (options->write_responses && options->action == ACTION_RUN) {
         options->action = ACTION_RESPONSES;
     }
     options->wait |= options->freewheel;
     return options->action != ACTION_RUN || options->out || options->jack ||
-           error_set(error, "give --out DIR to render or --jack to play live; --help tells more");
+           error_set(error, "give --out DIR to render or --jack to play live, or open the --studio; --help tells more");
 }

@@ -6,6 +6,7 @@
 typedef enum {
     ACTION_RUN,
     ACTION_RESPONSES,
+    ACTION_STUDIO,
     ACTION_CHECK,
     ACTION_LIST,
     ACTION_HELP,
@@ -17,6 +18,9 @@ typedef struct {
     const char *scene_path, *out, *write_responses;
     int threads; /* 0 chooses by the size of the scene */
     bool quiet;
+
+    bool studio;
+    int port; /* 0 is any that is free */
 
     bool jack, wait, freewheel;
     const char *jack_name, *stream;

@@ -354,6 +354,17 @@ void venue_turn_listener(Venue *venue, double degrees)
     carrier_face(&venue->carriers[venue->carrier_count - 1], degrees * M_PI / 180);
 }
 
+void venue_seek(Venue *venue, double time_s)
+{
+    for (size_t i = 0; i < venue->carrier_count; i++) {
+        Carrier *carrier = &venue->carriers[i];
+        if (carrier->track) {
+            carrier->on_route = carrier->track->x.count > 0;
+            carrier_follow(carrier, time_s, 0);
+        }
+    }
+}
+
 Point venue_position(const Venue *venue, Thing thing)
 {
     size_t load;

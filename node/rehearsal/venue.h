@@ -36,6 +36,9 @@ SHOAL_REALTIME void venue_move(Venue *venue, Thing thing, Point place);
 /* Turns the listener, likewise, to face so many degrees clockwise from the top of the plan. */
 SHOAL_REALTIME void venue_turn_listener(Venue *venue, double degrees);
 
+/* Sends all who have a route to their places at this time, and has them follow it again. */
+SHOAL_REALTIME void venue_seek(Venue *venue, double time_s);
+
 SHOAL_REALTIME Point venue_position(const Venue *venue, Thing thing);
 SHOAL_REALTIME double venue_listener_facing(const Venue *venue);
 

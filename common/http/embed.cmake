@@ -15,5 +15,5 @@ foreach(file ${FILES})
   string(APPEND arrays "static const unsigned char ${array}[] = {${bytes}};\n")
   string(APPEND table "    {\"/${name}\", \"${type${extension}}\", ${array}, sizeof ${array}},\n")
 endforeach()
-file(WRITE ${OUTPUT} "#include \"coordinator/web/assets.h\"\n${arrays}"
+file(WRITE ${OUTPUT} "#include \"common/http/assets.h\"\n${arrays}"
                      "const Asset ASSETS[] = {\n${table}    {0},\n};\n")

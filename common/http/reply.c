@@ -1,4 +1,4 @@
-#include "coordinator/http/reply.h"
+#include "common/http/reply.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* The dashboard's files, compiled in by embed.cmake. */
+/* The files of a program's page, compiled in by shoal_page(). */
 #pragma once
 
 #include <stddef.h>
