@@ -2,8 +2,8 @@ install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/shoal
         USE_SOURCE_PERMISSIONS)
 install(FILES examples/patch.xsd DESTINATION ${CMAKE_INSTALL_DATADIR}/shoal)
 
-# Bash loads a completion by the program's name, and one file serves all three.
-foreach(program shoal-node shoal-coordinator shoal-rehearse)
+# Bash loads a completion by the program's name, and one file serves them all.
+foreach(program shoal-node shoal-coordinator shoal-rehearse shoal-phones)
   install(FILES completion.bash RENAME ${program}
           DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/bash-completion/completions)
 endforeach()

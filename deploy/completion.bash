@@ -1,4 +1,4 @@
-# Bash completion for shoal-node, shoal-coordinator and shoal-rehearse.
+# Bash completion for Shoal's programs.
 # Flags, and what each takes, are read from the program's own --help.
 # shellcheck shell=bash
 
@@ -30,13 +30,13 @@ _shoal() {
     help=$("$program" --help 2>/dev/null) || return
     if [[ $previous =~ ^--[a-z-]+$ ]] && value=$(grep -oE -e "^  $previous [A-Z]+" <<<"$help"); then
         _shoal_value "${value#  }"
-    elif [[ $current != -* && $program == *shoal-rehearse ]]; then
+    elif [[ $current != -* && $program == *shoal-@(rehearse|phones) ]]; then
         _shoal_files '*.ini'
     elif [[ $current != -* && $program == *shoal-coordinator && $COMP_CWORD == 1 ]]; then
-        _shoal_words "status test-alert"
+        _shoal_words "status test-alert backup"
     else
         _shoal_words "$(grep -oE '^  --[a-z-]+(, --[a-z-]+)*' <<<"$help" | tr , ' ')"
     fi
 }
 
-complete -F _shoal shoal-node shoal-coordinator shoal-rehearse
+complete -F _shoal shoal-node shoal-coordinator shoal-rehearse shoal-phones

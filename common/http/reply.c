@@ -59,8 +59,8 @@ void write_json(json_t *value, FILE *out)
 
 typedef struct {
     Producer producer;
-    Piece last;
-    char *bytes; /* of the piece in hand */
+    Chunk last;
+    char *bytes; /* of the chunk in hand */
     size_t size, sent;
 } Outflow;
 
@@ -70,9 +70,9 @@ static void produce(Outflow *flow)
     flow->bytes = NULL;
     flow->size = flow->sent = 0;
     FILE *out = open_memstream(&flow->bytes, &flow->size);
-    flow->last = out ? flow->producer.write(flow->producer.state, out) : PIECE_FAILED;
+    flow->last = out ? flow->producer.write(flow->producer.state, out) : CHUNK_FAILED;
     if (out && fclose(out) != 0) {
-        flow->last = PIECE_FAILED;
+        flow->last = CHUNK_FAILED;
     }
 }
 
@@ -80,10 +80,10 @@ static ssize_t on_read(void *context, uint64_t position, char *buffer, size_t ca
 {
     (void)position;
     Outflow *flow = context;
-    while (flow->sent == flow->size && flow->last == PIECE_MORE) {
+    while (flow->sent == flow->size && flow->last == CHUNK_MORE) {
         produce(flow);
     }
-    if (flow->last == PIECE_FAILED) {
+    if (flow->last == CHUNK_FAILED) {
         return MHD_CONTENT_READER_END_WITH_ERROR;
     }
     size_t count = min_size(capacity, flow->size - flow->sent);

@@ -1,4 +1,4 @@
-/* Ways to answer a request. Anything long is made piece by piece as the client takes it, so no
+/* Ways to answer a request. Anything long is made chunk by chunk as the client takes it, so no
  * request needs much memory. All of it runs on the connection's thread. */
 #pragma once
 
@@ -28,10 +28,10 @@ Reply reply_json(json_t *value);
 Reply reply_with(Reply reply, const char *header, const char *value);
 
 /* A failure breaks the connection, so that the client cannot take a part for the whole. */
-typedef enum { PIECE_MORE, PIECE_LAST, PIECE_FAILED } Piece;
+typedef enum { CHUNK_MORE, CHUNK_LAST, CHUNK_FAILED } Chunk;
 
 typedef struct {
-    Piece (*write)(void *state, FILE *out); /* the next piece, which may be empty */
+    Chunk (*write)(void *state, FILE *out); /* the next chunk, which may be empty */
     void (*release)(void *state);
     void *state;
 } Producer;

@@ -188,13 +188,13 @@ typedef struct {
     size_t family; /* those of FAMILIES, then GAUGES */
 } Scrape;
 
-static Piece write_family(void *state, FILE *out)
+static Chunk write_family(void *state, FILE *out)
 {
     Scrape *scrape = state;
     size_t family = scrape->family++;
     if (family == COUNT_OF(FAMILIES) + COUNT_OF(GAUGES)) {
         write_coordinator(scrape->site, out);
-        return PIECE_LAST;
+        return CHUNK_LAST;
     }
     const Gauge *gauge = family < COUNT_OF(FAMILIES) ? NULL : &GAUGES[family - COUNT_OF(FAMILIES)];
     NodeStatus node;
@@ -212,7 +212,7 @@ static Piece write_family(void *state, FILE *out)
             write_sample(series, *value * gauge->scale);
         }
     }
-    return PIECE_MORE;
+    return CHUNK_MORE;
 }
 
 static void release(void *state)

@@ -95,13 +95,13 @@ static Search *search_new(const Request *request, bool needs_node, double from, 
     return memcpy(allocate(1, sizeof search), &search, sizeof search);
 }
 
-static Piece add_spans(void *state, Table *table)
+static Chunk add_spans(void *state, Table *table)
 {
     Search *search = state;
     int64_t step_s = (int64_t)search->step_s;
     size_t count = (size_t)clamp(ceil((search->to - search->next) / step_s), 0, SPANS_IN_A_PIECE);
     if (count == 0) {
-        return PIECE_LAST;
+        return CHUNK_LAST;
     }
     Span *spans = allocate(count, sizeof *spans);
     bool read = query_history(store_borrow(search->store), search->node, search->next, step_s,
@@ -113,7 +113,7 @@ static Piece add_spans(void *state, Table *table)
         }
     }
     free(spans);
-    return read ? PIECE_MORE : PIECE_FAILED;
+    return read ? CHUNK_MORE : CHUNK_FAILED;
 }
 
 /* About as many spans as a chart has pixels. */
@@ -158,20 +158,20 @@ static void add_record(void *context, const StoredRecord *stored)
     }
 }
 
-static Piece add_records(void *state, Table *table)
+static Chunk add_records(void *state, Table *table)
 {
     Search *search = state;
     sqlite3 *db = store_borrow(search->store);
     int64_t minute = query_next_minute(db, search->next);
-    Piece piece = PIECE_LAST;
+    Chunk chunk = CHUNK_LAST;
     if (minute <= (int64_t)(search->to / 60)) {
         search->table = table;
         search->next = minute + 1;
-        piece =
-            query_records(db, search->node, minute, add_record, search) ? PIECE_MORE : PIECE_FAILED;
+        chunk =
+            query_records(db, search->node, minute, add_record, search) ? CHUNK_MORE : CHUNK_FAILED;
     }
     store_unlock(search->store);
-    return piece;
+    return chunk;
 }
 
 Reply answer_records(const Request *request)
@@ -186,7 +186,7 @@ Reply answer_records(const Request *request)
                        (RowSource){add_records, free, search});
 }
 
-static Piece add_events(void *state, Table *table)
+static Chunk add_events(void *state, Table *table)
 {
     Search *search = state;
     LogEvent *events = allocate(EVENTS_IN_A_PIECE, sizeof *events);
@@ -199,9 +199,9 @@ static Piece add_events(void *state, Table *table)
     free(events);
     search->limit -= count;
     if (!read) {
-        return PIECE_FAILED;
+        return CHUNK_FAILED;
     }
-    return count == EVENTS_IN_A_PIECE ? PIECE_MORE : PIECE_LAST;
+    return count == EVENTS_IN_A_PIECE ? CHUNK_MORE : CHUNK_LAST;
 }
 
 Reply answer_events(const Request *request)
@@ -217,10 +217,10 @@ Reply answer_events(const Request *request)
                        (RowSource){add_events, free, search});
 }
 
-static Piece write_summary(void *text, FILE *out)
+static Chunk write_summary(void *text, FILE *out)
 {
     fprintf(out, "%s\n", (const char *)text);
-    return PIECE_LAST;
+    return CHUNK_LAST;
 }
 
 Reply answer_summary(const Request *request)

@@ -46,16 +46,16 @@ typedef struct {
     bool flat;
 } Listing;
 
-static Piece add_nodes(void *state, Table *table)
+static Chunk add_nodes(void *state, Table *table)
 {
     Listing *listing = state;
     for (int i = 0; i < NODES_IN_A_PIECE; i++) {
         if (!walk_next(&listing->walk)) {
-            return PIECE_LAST;
+            return CHUNK_LAST;
         }
         table_add(table, node_json(&listing->walk.status, &listing->walk.view, listing->flat));
     }
-    return PIECE_MORE;
+    return CHUNK_MORE;
 }
 
 static void release_listing(void *state)
@@ -141,7 +141,7 @@ static void begin_message(Live *live, FILE *out)
     }
 }
 
-static Piece write_live(void *state, FILE *out)
+static Chunk write_live(void *state, FILE *out)
 {
     Live *live = state;
     if (live->place == BETWEEN_MESSAGES) {
@@ -150,7 +150,7 @@ static Piece write_live(void *state, FILE *out)
     if (live->place != BETWEEN_MESSAGES) {
         continue_array(live, out);
     }
-    return live->streams->ending ? PIECE_LAST : PIECE_MORE;
+    return live->streams->ending ? CHUNK_LAST : CHUNK_MORE;
 }
 
 static void release_live(void *state)

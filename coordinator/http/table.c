@@ -62,7 +62,7 @@ void table_add(Table *table, json_t *row)
     }
 }
 
-static Piece write_piece(void *state, FILE *out)
+static Chunk write_piece(void *state, FILE *out)
 {
     Table *table = state;
     table->out = out;
@@ -72,11 +72,11 @@ static Piece write_piece(void *state, FILE *out)
         fputc('[', out);
     }
     table->begun = true;
-    Piece piece = table->source.add_rows(table->source.state, table);
-    if (piece == PIECE_LAST && !table->csv) {
+    Chunk chunk = table->source.add_rows(table->source.state, table);
+    if (chunk == CHUNK_LAST && !table->csv) {
         fputs("]\n", out);
     }
-    return piece;
+    return chunk;
 }
 
 static void release(void *state)

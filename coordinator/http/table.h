@@ -9,7 +9,7 @@ typedef struct Table Table;
 void table_add(Table *table, json_t *row);
 
 typedef struct {
-    Piece (*add_rows)(void *state, Table *table); /* the next few */
+    Chunk (*add_rows)(void *state, Table *table); /* the next few */
     void (*release)(void *state);
     void *state;
 } RowSource;

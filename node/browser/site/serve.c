@@ -1,10 +1,11 @@
 /* --serve. Browsers lend the microphone to localhost without HTTPS. */
-#include <arpa/inet.h>
-#include <microhttpd.h>
 #include <signal.h>
 #include <string.h>
 
+#include "common/http/daemon.h"
 #include "node/browser/site/site.h"
+
+enum { MAX_CONNECTIONS = 32, IDLE_S = 60 };
 
 static enum MHD_Result answer(void *context, struct MHD_Connection *connection, const char *url,
                               const char *method, const char *version, const char *upload,
@@ -35,17 +36,15 @@ bool site_serve(const Site *site, int port, Error *error)
     sigaddset(&ending, SIGTERM);
     sigprocmask(SIG_BLOCK, &ending, NULL);
 
-    struct sockaddr_in address = {.sin_family = AF_INET,
-                                  .sin_port = htons((uint16_t)port),
-                                  .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-    struct MHD_Daemon *daemon =
-        MHD_start_daemon(MHD_USE_AUTO_INTERNAL_THREAD, (uint16_t)port, NULL, NULL, answer,
-                         (void *)site, MHD_OPTION_SOCK_ADDR, &address, MHD_OPTION_END);
+    Address address;
+    address_from_number("127.0.0.1", (uint16_t)port, &address);
+    DaemonConfig config = {answer, NULL, (void *)site, MAX_CONNECTIONS, IDLE_S, "--port"};
+    struct MHD_Daemon *daemon = daemon_start(&address, config, error);
     if (!daemon) {
-        return error_set(error, "cannot listen on port %d; give another with --port", port);
+        return false;
     }
     printf("Open http://localhost:%d/ and turn the volume down first. Ctrl-C stops.\n",
-           MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port);
+           address_port(&address));
     fflush(stdout);
     int received;
     sigwait(&ending, &received);

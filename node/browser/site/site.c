@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/http/assets.h"
 #include "common/memory.h"
-#include "coordinator/web/assets.h"
 #include "node/browser/site/poster.h"
 #include "node/rehearsal/report/html.h"
 

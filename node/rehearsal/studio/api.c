@@ -22,22 +22,22 @@ typedef struct {
     };
 } Stream;
 
-static Piece write_sound(void *context, FILE *out)
+static Chunk write_sound(void *context, FILE *out)
 {
     Stream *stream = context;
     size_t count = player_hear(stream->studio->player, &stream->cursor, stream->sound, SOUND_FRAMES);
     fwrite(stream->sound, sizeof(float) * EARS, count, out);
-    return stream->studio->ending ? PIECE_LAST : PIECE_MORE;
+    return stream->studio->ending ? CHUNK_LAST : CHUNK_MORE;
 }
 
-static Piece write_frame(void *context, FILE *out)
+static Chunk write_frame(void *context, FILE *out)
 {
     Stream *stream = context;
     if (player_see(stream->studio->player, &stream->cursor, &stream->frame)) {
         write_json(describe_frame(&stream->frame, stream->studio->piece.news), out);
         fputc('\n', out);
     }
-    return stream->studio->ending ? PIECE_LAST : PIECE_MORE;
+    return stream->studio->ending ? CHUNK_LAST : CHUNK_MORE;
 }
 
 static void end_stream(void *context)
@@ -47,7 +47,7 @@ static void end_stream(void *context)
     free(stream);
 }
 
-static Reply start_stream(Studio *studio, const char *type, Piece (*write)(void *, FILE *))
+static Reply start_stream(Studio *studio, const char *type, Chunk (*write)(void *, FILE *))
 {
     Stream *stream = allocate(1, sizeof *stream);
     stream->studio = studio;
