@@ -67,12 +67,11 @@ static const char *const ACTIONS[] = {[ACTION_CHECK] = "check",
 
 void options_print_help(FILE *out)
 {
-    fputs(
-        "Usage: shoal-rehearse [SCENE.ini] [FLAG]...\n"
-        "                      (--studio | --out DIR | --jack | --write-responses DIR)\n"
-        "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
-        "gallery of 12 by 8 m. Flags override the scene.\n\n",
-        out);
+    fputs("Usage: shoal-rehearse [SCENE.ini] [FLAG]...\n"
+          "                      (--studio | --out DIR | --jack | --write-responses DIR)\n"
+          "Plays Shoal's nodes in a modelled or measured room. With no scene, the room is a\n"
+          "gallery of 12 by 8 m. Flags override the scene.\n\n",
+          out);
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
         int width = fprintf(out, "  --%s %s", FLAGS[i].name, FLAGS[i].value ? FLAGS[i].value : "");
         fprintf(out, "%*s%s\n", 25 - width, "", FLAGS[i].help);
@@ -182,5 +181,6 @@ bool options_parse(Options *options, Settings *settings, int argc, char **argv, 
     }
     options->wait |= options->freewheel;
     return options->action != ACTION_RUN || options->out || options->jack ||
-           error_set(error, "give --out DIR to render or --jack to play live, or open the --studio; --help tells more");
+           error_set(error, "give --out DIR to render or --jack to play live, or open the "
+                            "--studio; --help tells more");
 }

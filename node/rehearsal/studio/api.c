@@ -25,7 +25,8 @@ typedef struct {
 static Chunk write_sound(void *context, FILE *out)
 {
     Stream *stream = context;
-    size_t count = player_hear(stream->studio->player, &stream->cursor, stream->sound, SOUND_FRAMES);
+    size_t count =
+        player_hear(stream->studio->player, &stream->cursor, stream->sound, SOUND_FRAMES);
     fwrite(stream->sound, sizeof(float) * EARS, count, out);
     return stream->studio->ending ? CHUNK_LAST : CHUNK_MORE;
 }

@@ -113,7 +113,8 @@ static void add_spots(json_t *things, const Scene *scene, bool speakers)
                            .room = node->place.room};
             json_t *thing = describe_body(speakers ? "speaker" : "microphone", node->name,
                                           node->section, &place);
-            json_object_update_new(thing, json_pack("{si si}", "node", (int)index, "number", i + 1));
+            json_object_update_new(thing,
+                                   json_pack("{si si}", "node", (int)index, "number", i + 1));
             ADD(things, thing);
         }
     }
@@ -140,12 +141,12 @@ static json_t *describe_rooms(const Scene *scene)
 {
     json_t *rooms = json_array();
     for (const SceneRoom *room = scene->rooms; room < scene->rooms + scene->room_count; room++) {
-        ADD(rooms, json_pack("{ss ss so so sf sf sf si sb sb}", "name", room->name, "section",
-                             room->section, "corner", point(room->box.corner), "size",
-                             point(room->box.size), "reverberation", room->box.reverberation_s,
-                             "noise", room->noise, "loop_gain", room->loop_gain, "building",
-                             (int)room->building, "on_plan", room->on_plan, "measured",
-                             room->measured));
+        ADD(rooms,
+            json_pack("{ss ss so so sf sf sf si sb sb}", "name", room->name, "section",
+                      room->section, "corner", point(room->box.corner), "size",
+                      point(room->box.size), "reverberation", room->box.reverberation_s, "noise",
+                      room->noise, "loop_gain", room->loop_gain, "building", (int)room->building,
+                      "on_plan", room->on_plan, "measured", room->measured));
     }
     return rooms;
 }
@@ -155,8 +156,9 @@ static json_t *describe_openings(const Scene *scene)
     json_t *openings = json_array();
     for (size_t i = 0; i < scene->opening_count; i++) {
         const SceneOpening *opening = &scene->openings[i];
-        ADD(openings, json_pack("{ss ss so so}", "name", opening->name, "section", opening->section,
-                                "low", point(opening->shape.low), "high", point(opening->shape.high)));
+        ADD(openings,
+            json_pack("{ss ss so so}", "name", opening->name, "section", opening->section, "low",
+                      point(opening->shape.low), "high", point(opening->shape.high)));
     }
     return openings;
 }
@@ -188,9 +190,9 @@ static json_t *describe_score(const Score *score, Texts texts)
         ADD(rows, json_pack("{si sf so so}", "line", row->line, "time", row->time_s, "node",
                             words(row->node), "cue", words(row->cue)));
     }
-    return json_pack("{so ss sf ss# si so so}", "path", words(texts.score_path), "text", texts.score,
-                     "length", score->length_s, "separator", &score->sheet->separator, 1, "header",
-                     score->header_line, "columns", columns, "rows", rows);
+    return json_pack("{so ss sf ss# si so so}", "path", words(texts.score_path), "text",
+                     texts.score, "length", score->length_s, "separator", &score->sheet->separator,
+                     1, "header", score->header_line, "columns", columns, "rows", rows);
 }
 
 static bool add_entry(void *entries, const char *section, const char *key, const char *value,

@@ -94,7 +94,8 @@ static bool check_scene(Draft *draft, Error *error)
         }
     }
     if (scene->input) {
-        return error_set(error, "`input` takes the place of the room, so the studio cannot play it");
+        return error_set(error,
+                         "`input` takes the place of the room, so the studio cannot play it");
     }
     char *head = scene->listener.hrtf ? path_find(scene->listener.hrtf, error) : NULL;
     bool well = head || !scene->listener.hrtf;
@@ -144,7 +145,8 @@ bool files_changed(json_t *files)
 {
     const char *path;
     json_t *stamp;
-    json_object_foreach (files, path, stamp) {
+    json_object_foreach(files, path, stamp)
+    {
         if ((json_int_t)folder_stamp(path) != json_integer_value(stamp)) {
             return true;
         }
@@ -158,9 +160,8 @@ static bool copy_file(const char *subfolder, const char *path, Error *error)
     char *plain = folder_plain_path(path);
     if (!plain || path[0] == '/') {
         free(plain);
-        return error_set(error,
-                         "%s would not be found on a card; give its path from the piece's folder",
-                         path);
+        return error_set(
+            error, "%s would not be found on a card; give its path from the piece's folder", path);
     }
     const char *name = strstr(path, "../") ? plain : path;
     char *copy = string_format("%s/%s", subfolder, name);
@@ -186,7 +187,8 @@ char *draft_copy_out(Texts texts, json_t *files, const char *stem, Error *error)
                 (!texts.score || write_score(subfolder, texts, error));
     const char *path;
     json_t *stamp;
-    json_object_foreach (files, path, stamp) {
+    json_object_foreach(files, path, stamp)
+    {
         well = well && copy_file(subfolder, path, error);
     }
     if (subfolder && !well) {

@@ -11,11 +11,11 @@
 /* Line numbers, as the reader counts them; 0 where there is none. */
 typedef struct {
     const char *section, *key;
-    int header, last;  /* the section's last header, and its last line that is no comment */
-    int key_line;      /* the last */
-    int key_count;     /* a list's key may repeat */
-    int first_header;  /* of any section */
-    int last_of_kind;  /* among the sections that start with the same word */
+    int header, last; /* the section's last header, and its last line that is no comment */
+    int key_line;     /* the last */
+    int key_count;    /* a list's key may repeat */
+    int first_header; /* of any section */
+    int last_of_kind; /* among the sections that start with the same word */
 } Survey;
 
 static bool note_line(void *context, const char *section, const char *key, const char *value,
@@ -92,7 +92,8 @@ static char first_mark(char *text, int line)
 static int with_its_comments(char *text, int line)
 {
     int first = line;
-    while (first > 1 && (first_mark(text, first - 1) == ';' || first_mark(text, first - 1) == '#')) {
+    while (first > 1 &&
+           (first_mark(text, first - 1) == ';' || first_mark(text, first - 1) == '#')) {
         first--;
     }
     return first > 1 ? first : line; /* those at the top are about the whole file */
@@ -107,8 +108,8 @@ static char *replace_value(char *text, int line, const char *value)
     bool has_comment = copy[to] != '\0';
     from += (int)strspn(copy + from, " \t");
     free(copy);
-    char *insert =
-        has_comment ? string_format("%-*s ", to > from ? to - from - 1 : 0, value) : string_copy(value);
+    char *insert = has_comment ? string_format("%-*s ", to > from ? to - from - 1 : 0, value)
+                               : string_copy(value);
     return splice(text, start + from, start + to, insert);
 }
 

@@ -167,8 +167,8 @@ static void take_column(Spectrum *spectrum, double rate_hz, uint8_t column[COLUM
     double edge = SPECTROGRAM_LOW_HZ * (double)size / rate_hz;
     for (size_t row = 0; row < COLUMN_ROWS; row++, edge *= step) {
         float power = 1e-20f;
-        for (size_t bin = (size_t)(edge + 0.5); bin <= min_size((size_t)(edge * step + 0.5), size / 2);
-             bin++) {
+        for (size_t bin = (size_t)(edge + 0.5);
+             bin <= min_size((size_t)(edge * step + 0.5), size / 2); bin++) {
             power = fmaxf(power, bin_power(bins[bin]));
         }
         column[row] = (uint8_t)clamp(-10 * log10(power) - BLACKMAN_SINE_DB, 0, 99);

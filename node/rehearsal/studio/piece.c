@@ -207,7 +207,8 @@ static bool apply_change(char **text, json_t *change, const Scene *scene, bool *
     int remove = false;
     if (json_unpack(change, "{s:s, s?s, s?s, s?s, s?b !}", "section", &section, "key", &key,
                     "value", &value, "rename", &name, "remove", &remove) != 0) {
-        return error_set(error, "a change has a section, and may have a key, value, rename or remove");
+        return error_set(error,
+                         "a change has a section, and may have a key, value, rename or remove");
     }
     if (!ini_check_words(section, key, value, error) ||
         (name && !ini_check_words(name, NULL, NULL, error))) {
@@ -217,7 +218,8 @@ static bool apply_change(char **text, json_t *change, const Scene *scene, bool *
             : name   ? ini_rename_section(*text, section, name)
             : remove ? ini_remove_section(*text, section)
                      : ini_add_section(*text, section);
-    *glides &= scene && (key ? can_glide(scene, section, key) : !name && !remove && matches("node *", section));
+    *glides &= scene && (key ? can_glide(scene, section, key)
+                             : !name && !remove && matches("node *", section));
     return true;
 }
 
@@ -310,7 +312,8 @@ static void restamp(json_t *files)
 {
     const char *path;
     json_t *stamp;
-    json_object_foreach (files, path, stamp) {
+    json_object_foreach(files, path, stamp)
+    {
         json_integer_set(stamp, (json_int_t)folder_stamp(path));
     }
 }

@@ -12,8 +12,8 @@
 #define CHUNK_S 0.01
 #define FADE_S 0.04
 #define FRAME_EVERY_S 0.05
-#define LATE_S 0.1   /* a page's buffer is empty by now, so the time is given up for lost */
-#define HOLD_S 0.1   /* how far before a score's end its nodes are held, lest they fade out */
+#define LATE_S 0.1 /* a page's buffer is empty by now, so the time is given up for lost */
+#define HOLD_S 0.1 /* how far before a score's end its nodes are held, lest they fade out */
 #define LOAD_EASE_S 1.0
 #define HEAVY_LOAD 0.9
 #define HEAVY_FOR_S 3.0

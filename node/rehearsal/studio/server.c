@@ -46,7 +46,8 @@ static bool is_this_machine(const char *host)
 static bool is_own_page(const char *origin, const char *host)
 {
     size_t scheme = strlen("http://");
-    return !origin || (strncmp(origin, "http://", scheme) == 0 && strcmp(origin + scheme, host) == 0);
+    return !origin ||
+           (strncmp(origin, "http://", scheme) == 0 && strcmp(origin + scheme, host) == 0);
 }
 
 static bool has_secret(const StudioServer *server, const char *path)

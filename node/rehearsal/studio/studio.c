@@ -44,8 +44,8 @@ static json_t *changes_for_flags(Settings *flags, const char *origin)
         const char *key;
         for (size_t k = 0; (key = settings_key(flags, FLAG_SECTIONS[i].flags, k)); k++) {
             const char *value = settings_text(flags, FLAG_SECTIONS[i].flags, key);
-            json_array_append_new(
-                changes, change_for_flag(FLAG_SECTIONS[i].section, key, value ? value : "", origin));
+            json_array_append_new(changes, change_for_flag(FLAG_SECTIONS[i].section, key,
+                                                           value ? value : "", origin));
         }
     }
     return changes;
@@ -55,7 +55,8 @@ static bool open_piece(Studio *studio, const char *path, Settings *flags, Error 
 {
     char *here = getcwd(NULL, 0), *origin = string_format("%s/", here ? here : ".");
     char *folder = path_beside(path, ".");
-    bool well = chdir(folder) == 0 || error_set(error, "%s: cannot open: %s", path, strerror(errno));
+    bool well =
+        chdir(folder) == 0 || error_set(error, "%s: cannot open: %s", path, strerror(errno));
     json_t *changes = changes_for_flags(flags, origin);
     well = well && piece_open(&studio->piece, basename(path), changes, studio->player, error);
     json_decref(changes);
@@ -90,8 +91,8 @@ static bool serve(Studio *studio, uint16_t port, Error *error)
     printf("The studio for %s%s is at\n\n    http://127.0.0.1:%d/%s/\n\n"
            "From another computer, first run there: ssh -N -L %d:127.0.0.1:%d USER@THIS-MACHINE\n"
            "Ctrl-C ends it.\n",
-           studio->piece.scene_file.path, studio->piece.scene_file.text ? "" : ", a new piece,", port,
-           studio_server_secret(server), port, port);
+           studio->piece.scene_file.path, studio->piece.scene_file.text ? "" : ", a new piece,",
+           port, studio_server_secret(server), port, port);
     fflush(stdout);
     while (!stop_signal()) {
         clock_sleep(WATCH_EVERY_S);
