@@ -82,7 +82,8 @@ def test_completion_offers_exactly_the_agents_that_exist():
 
 def test_completion_offers_the_coordinators_commands():
     usage = run("shoal-coordinator", "--help").stdout
-    assert complete("shoal-coordinator", "") == set(re.search(r"\[(.*?)\]", usage)[1].split(" | "))
+    commands = re.search(r"\[(.*?)\]", usage)[1].split(" | ")
+    assert complete("shoal-coordinator", "") == {command.split()[0] for command in commands}
 
 
 def test_completion_offers_files_of_the_right_kind(tmp_path):

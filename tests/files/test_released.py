@@ -28,7 +28,7 @@ def config_meaning(name, _):
 def scene_meaning(name, folder):
     run("shoal-rehearse", RELEASED / name, "--seconds", 0.1, "--rate", 8000, "--out", folder)
     report = json.loads((folder / "report.json").read_text())
-    walks = {sheet.name: re.findall(r"<tr><td>([\d:.]+)</td>.*?>([^<]*)</td><td>([\d., ]+)<",
+    walks = {sheet.name: re.findall(r"<td>([\d:.]+)</td>.*?>([^<]*)</td><td.*?>([\d., ]+)<",
                                     sheet.read_text()) for sheet in folder.glob("walker-*.html")}
     return {
         "rooms": [f"{room['name']}: {room.get('size')}" for room in report["rooms"]],

@@ -6,7 +6,7 @@ shoal_page(shoal_phones_page ${files} ${dashboard}/painter.js ${dashboard}/icon.
 add_dependencies(shoal_phones_page shoal_wasm)
 
 # Its page comes first, or the linker would take the studio's.
-shoal_library(shoal_phones_site USES shoal_phones_page shoal_host shoal_rehearsal
+shoal_library(shoal_phones_site USES shoal_phones_page shoal_rehearsal
               PACKAGES libqrencode)
 
 add_executable(shoal-phones main.c)

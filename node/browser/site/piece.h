@@ -2,8 +2,8 @@
 #pragma once
 
 #include "node/browser/config.h"
-#include "node/host/config/timeline.h"
 #include "node/score/track.h"
+#include "node/show/timeline.h"
 
 /* A part in the score, which a phone follows with ?walker=NAME. */
 typedef struct {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 static ParamTable table_of(const Knobs *knobs)
 {

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 enum { MAX_PEERS = 16, STEREO = 2, NAMED_GAPS = 2 };
 

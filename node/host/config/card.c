@@ -7,8 +7,8 @@
 
 #include "common/text.h"
 #include "node/agents/agent.h"
-#include "node/host/config/section.h"
 #include "node/host/system/machine.h"
+#include "node/show/section.h"
 
 enum { MAX_DEVICES = 32 };
 

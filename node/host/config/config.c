@@ -7,7 +7,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "node/browser/config.h"
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 static const Param NODE_ROWS[] = {
     {PARAM_FIELD(NodeConfig, name), PARAM_TEXT,

@@ -12,9 +12,9 @@
 #include "node/host/config/mixer.h"
 #include "node/host/config/network.h"
 #include "node/host/config/options.h"
-#include "node/host/config/timeline.h"
 #include "node/link/config.h"
 #include "node/score/track.h"
+#include "node/show/timeline.h"
 
 typedef struct {
     /* [node] */

@@ -5,8 +5,8 @@
 
 #include "common/text.h"
 #include "common/warning.h"
-#include "node/host/config/section.h"
 #include "node/show/calendar.h"
+#include "node/show/section.h"
 
 enum { YEAR = 10000, MONTH = 100 };
 

@@ -5,8 +5,8 @@
 
 #include "common/memory.h"
 #include "common/text.h"
-#include "node/host/config/section.h"
 #include "node/patch/language/midi.h"
+#include "node/show/section.h"
 
 enum { NOTE_ON = 0x90, CONTROL_CHANGE = 0xb0, KIND_MASK = 0xf0, CHANNEL_MASK = 0x0f };
 enum { HIGHEST_VALUE = 127, PEDAL_DOWN = 64 };

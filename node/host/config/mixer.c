@@ -6,7 +6,7 @@
 
 #include "common/memory.h"
 #include "common/text.h"
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 enum { MAX_SETTINGS = 2000 };
 

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "common/net/protocol.h"
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(NetworkConfig, ensemble), PARAM_TEXT,

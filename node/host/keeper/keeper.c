@@ -8,11 +8,11 @@
 
 #include "common/clock.h"
 #include "common/log.h"
-#include "node/host/config/section.h"
 #include "node/host/keeper/checkup.h"
 #include "node/host/keeper/orders.h"
 #include "node/host/mixer/guard.h"
 #include "node/host/system/service.h"
+#include "node/show/section.h"
 
 static const double TICK_S = 0.25;
 static const double PAUSE_S = 1; /* between attempts, and between looks at the config */

@@ -23,8 +23,8 @@ double piece_end_s(const OpenPiece *piece)
 bool piece_is_unsaved(const OpenPiece *piece)
 {
     Texts texts = piece->draft->texts;
-    return !document_holds(&piece->scene_file, texts.scene) ||
-           (texts.score && !document_holds(&piece->score_file, texts.score));
+    return !piece_file_holds(&piece->scene_file, texts.scene) ||
+           (texts.score && !piece_file_holds(&piece->score_file, texts.score));
 }
 
 /* Hearing a change. */
@@ -89,13 +89,13 @@ static bool same_cast(const Scene *a, const Scene *b)
 }
 
 /* Makes the draft's texts, and `file`, those of the score that its scene names. */
-static bool find_score(const OpenPiece *piece, Draft *draft, Document *file, Error *error)
+static bool find_score(const OpenPiece *piece, Draft *draft, PieceFile *file, Error *error)
 {
     const char *path = draft->scene->score_path;
     Texts *texts = &draft->texts;
     bool is_open = path && piece->score_file.path && strcmp(path, piece->score_file.path) == 0;
     bool is_drafted = path && texts->score && strcmp(path, texts->score_path) == 0;
-    if (path && !(is_open && is_drafted) && !document_read(file, path, error)) {
+    if (path && !(is_open && is_drafted) && !piece_file_read(file, path, error)) {
         return false;
     }
     if (!is_drafted) {
@@ -111,7 +111,7 @@ static bool find_score(const OpenPiece *piece, Draft *draft, Document *file, Err
 static bool adopt(OpenPiece *piece, Texts texts, bool *glides, Error *error)
 {
     Draft *draft = draft_read(texts, error);
-    Document score_file = {0};
+    PieceFile score_file = {0};
     bool well = draft->scene && find_score(piece, draft, &score_file, error);
     *glides = well && *glides && !piece->problem.message[0] &&
               !files_changed(piece->played_files) && same_cast(piece->draft->scene, draft->scene);
@@ -119,12 +119,12 @@ static bool adopt(OpenPiece *piece, Texts texts, bool *glides, Error *error)
         player_follow(piece->player, piece->draft->scene, draft->scene);
     } else if (!well || !start_again(piece, draft->texts, error)) {
         json_object_update_missing(piece->watched_files, draft->files);
-        document_release(&score_file);
+        piece_file_release(&score_file);
         draft_free(draft);
         return false;
     }
     if (score_file.path) {
-        document_release(&piece->score_file);
+        piece_file_release(&piece->score_file);
         piece->score_file = score_file;
     }
     draft_free(piece->draft);
@@ -272,8 +272,8 @@ static uint64_t stamp_files(const OpenPiece *piece)
 
 static bool is_stale(const OpenPiece *piece)
 {
-    return document_is_stale(&piece->scene_file) ||
-           (piece->draft->texts.score && document_is_stale(&piece->score_file));
+    return piece_file_is_stale(&piece->scene_file) ||
+           (piece->draft->texts.score && piece_file_is_stale(&piece->score_file));
 }
 
 bool piece_save(OpenPiece *piece, Error *error)
@@ -284,24 +284,24 @@ bool piece_save(OpenPiece *piece, Error *error)
     if (piece->conflict) {
         return error_set(error, "Nothing is saved: a file was changed in an editor meanwhile.");
     }
-    bool score_differs = texts.score && (!document_holds(&piece->score_file, texts.score) ||
+    bool score_differs = texts.score && (!piece_file_holds(&piece->score_file, texts.score) ||
                                          folder_stamp(texts.score_path) == 0);
-    return (!score_differs || document_save(&piece->score_file, texts.score, error)) &&
-           document_save(&piece->scene_file, texts.scene, error);
+    return (!score_differs || piece_file_save(&piece->score_file, texts.score, error)) &&
+           piece_file_save(&piece->scene_file, texts.scene, error);
 }
 
 bool piece_reload(OpenPiece *piece, Error *error)
 {
-    Document file;
+    PieceFile file;
     bool glides = false;
-    bool well = document_read(&file, piece->scene_file.path, error) &&
+    bool well = piece_file_read(&file, piece->scene_file.path, error) &&
                 (file.text || error_set(error, "%s is gone; Save writes it again", file.path)) &&
                 adopt(piece, (Texts){.scene_path = file.path, .scene = file.text}, &glides, error);
     if (!well) {
-        document_release(&file);
+        piece_file_release(&file);
         return false;
     }
-    document_release(&piece->scene_file);
+    piece_file_release(&piece->scene_file);
     piece->scene_file = file;
     piece->conflict = false;
     add_step(piece, false, false);
@@ -345,7 +345,7 @@ bool piece_open(OpenPiece *piece, const char *path, json_t *flags, Player *playe
 {
     piece->player = player;
     piece->watched_files = json_object();
-    if (!document_read(&piece->scene_file, path, error)) {
+    if (!piece_file_read(&piece->scene_file, path, error)) {
         return false;
     }
     const char *text = piece->scene_file.text;
@@ -370,8 +370,8 @@ void piece_close(OpenPiece *piece)
         texts_release(&piece->steps[--piece->step_count].texts);
     }
     draft_free(piece->draft);
-    document_release(&piece->scene_file);
-    document_release(&piece->score_file);
+    piece_file_release(&piece->scene_file);
+    piece_file_release(&piece->score_file);
     json_decref(piece->played_files);
     json_decref(piece->watched_files);
 }

@@ -5,7 +5,7 @@
 
 #include <stdatomic.h>
 
-#include "node/rehearsal/studio/document.h"
+#include "node/rehearsal/studio/piece_file.h"
 #include "node/rehearsal/studio/player.h"
 
 enum { PIECE_MAX_STEPS = 200 };
@@ -20,7 +20,7 @@ typedef struct {
     Step steps[PIECE_MAX_STEPS];
     size_t step_count, step;
     Draft *draft; /* of the current step */
-    Document scene_file, score_file;
+    PieceFile scene_file, score_file;
 
     json_t *played_files;  /* all that the performance has read, but for the two texts */
     json_t *watched_files; /* the same for the last try, which may have failed */

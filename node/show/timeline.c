@@ -1,11 +1,11 @@
-#include "node/host/config/timeline.h"
+#include "node/show/timeline.h"
 
 #include <string.h>
 
 #include "common/text.h"
 #include "common/warning.h"
-#include "node/host/config/section.h"
 #include "node/show/calendar.h"
+#include "node/show/section.h"
 
 static const Param PARAMS[] = {
     {PARAM_FIELD(ScoreConfig, file), PARAM_PATH, .help = "The score to follow, as CSV"},

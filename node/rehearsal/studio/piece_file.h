@@ -8,17 +8,17 @@ typedef struct {
     char *bytes; /* as last read or written; NULL if there was no such file */
     size_t size;
     char *text; /* those bytes, decoded; or NULL */
-} Document;
+} PieceFile;
 
 /* A file that does not exist is no error. */
-bool document_read(Document *document, const char *path, Error *error);
-void document_release(Document *document);
+bool piece_file_read(PieceFile *self, const char *path, Error *error);
+void piece_file_release(PieceFile *self);
 
-bool document_holds(const Document *document, const char *text);
+bool piece_file_holds(const PieceFile *self, const char *text);
 
 /* Whether something else has written the file since. */
-bool document_is_stale(const Document *document);
+bool piece_file_is_stale(const PieceFile *self);
 
 /* Replaces the file whole or not at all, and never one that is stale. It writes UTF-8, and keeps
  * the file's line ends, byte-order mark and permissions. */
-bool document_save(Document *document, const char *text, Error *error);
+bool piece_file_save(PieceFile *self, const char *text, Error *error);

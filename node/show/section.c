@@ -1,4 +1,4 @@
-#include "node/host/config/section.h"
+#include "node/show/section.h"
 
 #include <string.h>
 
