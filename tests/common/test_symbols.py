@@ -10,7 +10,7 @@ from support.project import BUILD
 
 @pytest.mark.parametrize("program", ["node", "rehearse", "coordinator", "phones"])
 def test_no_two_libraries_of_a_program_define_one_name(program):
-    commands = subprocess.check_output(["ninja", "-t", "commands", "-s", f"shoal-{program}"],
+    commands = subprocess.check_output(["ninja", "-t", "commands", "-s", f"bin/shoal-{program}"],
                                        cwd=BUILD, text=True)
     libraries = set(re.findall(r"\S*libshoal_\w+\.a", commands))
     listing = subprocess.check_output(["nm", "--defined-only", "--extern-only", *libraries],

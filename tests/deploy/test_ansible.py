@@ -267,6 +267,58 @@ def test_mixer_levels_travel_with_the_inventory_and_none_are_lost(show):
     shutil.rmtree(show.folder / "mixers")
 
 
+def test_a_patch_travels_with_the_files_that_it_names(show):
+    for name, text in [("patches/main.xml", '<Audio><include href="../Parts/tone.xml"/></Audio>'),
+                       ("parts/tone.xml", TONE.format(hz=550))]:
+        (show.folder / name).parent.mkdir()
+        (show.folder / name).write_text(text)
+    show.variables.update(shoal_patch="patches/main.xml",
+                          shoal_settings={"node": {"input_gain": 0}})
+    assert changes(show.play("site.yml", "--check")) > 0
+    show.play()
+    show.wait_for_tone(550)
+    show.variables.update(shoal_patch="tone.xml", shoal_settings={"node": show.node})
+    show.play()
+
+
+def test_a_show_needs_only_addresses(blank):
+    folder = blank.folder / "winter"
+    (folder / "patches").mkdir(parents=True)
+    (folder / "patches/tone.xml").write_text(TONE.format(hz=660))
+    (folder / "speech.wav").write_text("only rehearsal reads this")
+    text = ("[nodes]\nceiling = -30 dB ; für alle\ninput_gain = 0\n[node south]\nagent = lar\n"
+            "[node North]\npatch = patches/tone.xml\n[visitor guide]\nfile = speech.wav\n"
+            "[card]\nid = dummy\nperiod = 1024\n[card south]\nid = CODEC\n"
+            "[network]\nensemble = winter\nkey_file = winter.key\nmonitor = 127.0.0.1\n"
+            "discovery = no\n")
+
+    def write(text):
+        (folder / "show.ini").write_text(text, encoding="cp1252", newline="\r\n")
+
+    write(text)
+    blank.groups.append("shoal_coordinators")
+    blank.variables["shoal_show"] = "winter/show.ini"
+    assert "move shoal_patch, shoal_settings, shoal_own_settings into" in blank.play(status=2)
+    for name in ["shoal_patch", "shoal_settings", "shoal_own_settings"]:
+        del blank.variables[name]
+    blank.play()
+    blank.wait_for_tone(660)
+    assert blank.peak_db() < -29.9 and not (blank.box.disk / "etc/shoal/speech.wav").exists()
+    assert blank.box.read("/etc/shoal/winter.key") == (folder / "winter.key").read_text()
+    wait_until(lambda: re.search("north .*playing", blank.box.run(
+        "shoal-coordinator", "status", status=None)), blank.box.journal)
+
+    processes = blank.processes()
+    write(text.replace("agent", "agnet"))
+    assert "shoal.ini:5: " in blank.play(status=2)
+    write(text.replace("CODEC", "Other"))
+    (blank.folder / "mixers").mkdir()
+    (blank.folder / "mixers/north.ini").write_text("[mixer]\nSpeaker Playback Volume = -9 dB\n")
+    blank.play()
+    assert "[mixer north]\nSpeaker" in blank.box.read("/etc/shoal/shoal.ini")
+    assert changes(blank.play()) == 0 and blank.processes() == processes
+
+
 def test_a_run_that_could_not_do_what_it_says_is_refused(show):
     show.variables["shoal_agnet"] = "lar"
     assert "unknown variable shoal_agnet; accepted: " in show.play(status=2)

@@ -156,13 +156,17 @@ def test_brightness_follows_the_main_resonance(tmp_path, resonance_hz, brighter,
 
 
 @pytest.mark.long
-def test_brightness_follows_the_spread_of_modes(tmp_path):
+@pytest.mark.parametrize("scaling", ["tables", pytest.param("plain", marks=pytest.mark.slow)])
+def test_brightness_follows_the_spread_of_modes(tmp_path, scaling):
     def centroid(colour_db, mapping):
         room = made_room(tmp_path / f"{colour_db}.wav", 600, colour_db)
         return centroid_hz(play(tmp_path / f"{mapping}{colour_db}", room, 50, modes_mapping=mapping,
-                                resonance_mapping="off"), 40)
+                                resonance_mapping="off", scaling=scaling), 40)
     even, uneven = (centroid(colour, "proportional") / centroid(colour, "off") for colour in (0, 8))
-    assert uneven > 1.3 * even
+    if scaling == "plain":
+        assert uneven > 1.3 * even
+    else:  # the paper gives even its most even room over half of the high-pass
+        assert even > 1.3 and uneven > 1.1 * even
 
 
 def test_with_every_mapping_off_it_pulses_as_it_is_told(tmp_path):

@@ -1,6 +1,7 @@
 ---
 # docs/fleet.md describes these. Relative paths are taken from the inventory's folder.
 
+shoal_show: ""
 shoal_ensemble: shoal
 shoal_key_file: ensemble.key
 shoal_packages: "{{ role_path }}/../../../../build-packages"

@@ -9,17 +9,19 @@
       block:
         - name: Send the key, patch, score and other files
           ansible.builtin.copy:
-            src: "{{ [inventory_dir, item] | path_join }}"
-            dest: "{{ _stage }}/"
+            src: "{{ [inventory_dir, item.src] | path_join }}"
+            dest: "{{ [_stage, item.name] | path_join | dirname }}/"
             group: shoal
-            mode: "{{ '0750' if item == shoal_alert_command else '0640' }}"
+            mode: "{{ '0750' if item.src == shoal_alert_command else '0640' }}"
             directory_mode: "0750"
           loop: "{{ _files }}"
+          loop_control:
+            label: "{{ item.name }}"
           changed_when: false
 
         - name: Send the config
           ansible.builtin.template:
-            src: config.ini.j2
+            src: "{{ 'show' if shoal_show and item == 'shoal.ini' else 'config' }}.ini.j2"
             dest: "{{ _stage }}/{{ item }}"
             mode: "0644"
           loop: "{{ _configs }}"
@@ -59,7 +61,7 @@
 
     - name: Note on the machine which services must take a change
       ansible.builtin.command:
-        argv: "{{ ['sh', '-s', _stage, _pending, shoal_timezone] + _readers }}"
+        argv: "{{ ['sh', '-s', _stage, _pending, shoal_timezone, shoal_name] + _readers }}"
         stdin: "{{ lookup('file', 'note-changes') }}"
       changed_when: false
 
@@ -72,6 +74,13 @@
         follow: false
       when: shoal_timezone | length > 0
 
+    - name: Make the piece's folders
+      ansible.builtin.file:
+        path: /etc/shoal/{{ item }}
+        state: directory
+        mode: "0755"
+      loop: "{{ _folders }}"
+
     # The configs go last, so that they never name a file that is not there.
     - name: Install them
       ansible.builtin.copy:
@@ -81,7 +90,7 @@
         owner: root
         group: shoal
         mode: preserve
-      loop: "{{ _files | map('basename') | list + _configs }}"
+      loop: "{{ _file_names + _configs }}"
       diff: false
 
     - name: Have the services take them
