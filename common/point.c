@@ -64,7 +64,8 @@ static Words split_words(const Param *param, char *text)
         append(&words.axes[last], word);
         if (last > 0 && is_in(words.axes[last - 1].text, "ft") &&
             is_in(words.axes[last].text, "in")) {
-            append(&words.axes[last - 1], words.axes[last].text);
+            ParamText inches = words.axes[last];
+            append(&words.axes[last - 1], inches.text);
             words.axes[last].text[0] = '\0';
             words.count--;
         }

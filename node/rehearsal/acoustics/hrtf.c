@@ -5,19 +5,79 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "node/dsp/fft.h"
 #include "node/dsp/level.h"
 
-#define KEPT_S 0.005      /* of each response; what follows is the room that it was measured in */
-#define FADED_SHARE 0.25  /* of that, at its end */
-#define LEAD_S 0.0002     /* kept before the earliest onset */
-#define ONSET_SHARE 0.1F  /* of the largest sample */
-#define MOST_DELAY_S 0.05 /* that a file may give apart from its responses */
+#define KEPT_S 0.005       /* of each response; what follows is the room that it was measured in */
+#define FADED_SHARE 0.25   /* of that, at its end */
+#define LEAD_S 0.0002      /* kept before the earliest onset */
+#define ONSET_SHARE 0.1F   /* of the largest sample */
+#define MOST_DELAY_S 0.05  /* that a file may give apart from its responses */
+#define LEAST_POWER 0.001F /* of the mean response's peak; a deeper dip is not filled */
 
 struct Hrtf {
     size_t count, length, max_delay;
     Point *directions;
     Tap *taps; /* by measurement, then ear */
 };
+
+static void transform(Fft *fft, const float *response, size_t length)
+{
+    memset(fft->samples, 0, fft->size * sizeof(float));
+    memcpy(fft->samples, response, length * sizeof(float));
+    fft_forward(fft);
+}
+
+static Bin bin_times(Bin a, Bin b)
+{
+    return (Bin){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* Turns powers, in the real parts, into the minimum-phase filter that flattens them, by folding
+ * the cepstrum. */
+static void invert(Fft *fft, Bin *spectrum)
+{
+    float peak = block_peak(&spectrum->re, 2 * fft->bin_count);
+    for (size_t i = 0; i < fft->bin_count; i++) {
+        fft->bins[i] = (Bin){-logf(spectrum[i].re / peak + LEAST_POWER) / 2, 0};
+    }
+    fft_inverse(fft);
+    for (size_t n = 0; n < fft->size; n++) {
+        float weight = n == 0 || 2 * n == fft->size ? 1 : 2;
+        fft->samples[n] *= 2 * n > fft->size ? 0 : weight / (float)fft->size;
+    }
+    fft_forward(fft);
+    for (size_t i = 0; i < fft->bin_count; i++) {
+        float gain = expf(fft->bins[i].re) / (float)fft->size;
+        spectrum[i] = (Bin){gain * cosf(fft->bins[i].im), gain * sinf(fft->bins[i].im)};
+    }
+}
+
+/* Diffuse-field equalisation. What all directions share is the measuring speaker and the ear canal,
+ * whose resonance the wearer of headphones already has. */
+static void equalise(struct MYSOFA_HRTF *sofa)
+{
+    Fft *fft = fft_new(power_of_two_from(4 * (size_t)sofa->N));
+    Bin *filter = allocate(fft->bin_count, sizeof(Bin));
+    float *end = sofa->DataIR.values + sofa->DataIR.elements;
+    for (const float *response = sofa->DataIR.values; response < end; response += sofa->N) {
+        transform(fft, response, sofa->N);
+        for (size_t i = 0; i < fft->bin_count; i++) {
+            filter[i].re += bin_power(fft->bins[i]);
+        }
+    }
+    invert(fft, filter);
+    for (float *response = sofa->DataIR.values; response < end; response += sofa->N) {
+        transform(fft, response, sofa->N);
+        for (size_t i = 0; i < fft->bin_count; i++) {
+            fft->bins[i] = bin_times(fft->bins[i], filter[i]);
+        }
+        fft_inverse(fft);
+        memcpy(response, fft->samples, sofa->N * sizeof(float));
+    }
+    free(filter);
+    fft_free(fft);
+}
 
 static size_t earliest_onset(const struct MYSOFA_HRTF *sofa, float peak)
 {
@@ -86,6 +146,7 @@ Hrtf *hrtf_load(const char *path, double rate_hz, Error *error)
                   unread ? strerror(code) : "it holds no head-related responses that can be read");
         return NULL;
     }
+    equalise(file->hrtf);
     float peak = block_peak(file->hrtf->DataIR.values, file->hrtf->DataIR.elements);
     Hrtf *hrtf = peak > 0 && isfinite(peak) ? hrtf_from(file->hrtf, peak, rate_hz) : NULL;
     mysofa_close(file);

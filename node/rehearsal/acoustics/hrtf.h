@@ -9,8 +9,8 @@ enum { EARS = 2 };
 
 typedef struct Hrtf Hrtf;
 
-/* A NULL path is the file that comes with libmysofa. The level is set so that white noise from all
- * around is as loud at the ears as it is without the head. */
+/* A NULL path is the file that comes with libmysofa. It is equalised so that sound from all around
+ * is as loud at the ears, at every pitch, as it is without the head. */
 Hrtf *hrtf_load(const char *path, double rate_hz, Error *error);
 void hrtf_free(Hrtf *hrtf);
 
