@@ -49,7 +49,7 @@ const char *settings_known_key(const Settings *settings, const char *section, si
 const char *settings_text(const Settings *settings, const char *section, const char *key);
 
 /* Accepts a key without reading it; with NULL, only the section itself. */
-void settings_pass_over(Settings *settings, const char *section, const char *key);
+void settings_pass_over(Settings *settings, const char *name, const char *key);
 bool settings_all_used(const Settings *settings, const char *section);
 
 /* For a file that serves several readers. Keys keep the places where they were written.
@@ -60,7 +60,7 @@ void settings_copy_key(Settings *settings, const char *from, const char *key, co
                        const char *new_key);
 
 /* With a NULL key, the whole section. */
-void settings_remove(Settings *settings, const char *section, const char *key);
+void settings_remove(Settings *settings, const char *name, const char *key);
 
 /* Fails on the first section or key that no table asked for, naming the nearest that one did. */
 bool settings_check_used(const Settings *settings, Error *error);

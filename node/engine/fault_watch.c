@@ -206,7 +206,7 @@ bool fault_watch_judge(FaultWatch *watch, FaultPeriod period, SoundFaults *fault
     bool in_doubt = judge_howl(watch, period);
     set_bit(&faults->howling_microphones, watch->examined,
             watch->microphones[watch->examined].howl.foreign);
-    watch->examined = (watch->examined + 1) % watch->inputs;
+    watch->examined = watch->examined + 1 < watch->inputs ? watch->examined + 1 : 0;
     watch->pause_in_s -= METER_S;
     return in_doubt;
 }

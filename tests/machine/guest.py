@@ -108,7 +108,7 @@ class Guest:
         return line
 
     def run(self, script, status=0):
-        """Runs a bash script as root, and returns all it printed. A `status` of None accepts any."""
+        """Runs a bash script as root, and returns its output. A `status` of None accepts any."""
         self.shell.write(f"(eval {shlex.quote(script)}) </dev/null 2>&1; "
                          f"printf '\\n{END}%d\\n' $?\n".encode())
         self.shell.flush()

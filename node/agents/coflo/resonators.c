@@ -54,14 +54,15 @@ SHOAL_KERNEL static void ring(Resonators *restrict r, float *restrict in, float 
     Quad rung[RESONATORS_MAX_BLOCK];
     in[-1] = r->in[0], in[-2] = r->in[1];
 #pragma GCC unroll 2
-    for (const float *now = in; now < in + count; now++) {
+    for (size_t i = 0; i < count; i++) {
+        const float *now = in + i;
         Quad first = (r->scale * (now[0] - now[-2]) - r->a2 * r->first[1]) + r->a1 * r->first[0];
         Quad second = (first - r->a2 * r->second[1]) + r->a1 * r->second[0];
         r->first[1] = r->first[0], r->first[0] = first;
         r->second[1] = r->second[0], r->second[0] = second;
         r->energy += second * second;
         r->gain += r->slope;
-        rung[now - in] = r->gain * second;
+        rung[i] = r->gain * second;
     }
     r->in[0] = (in + count)[-1], r->in[1] = (in + count)[-2];
 

@@ -32,7 +32,7 @@ static const char *or_else(const char *text, const char *usual)
 static const Asset *find_asset(const char *path)
 {
     const Asset *asset = ASSETS;
-    while (strcmp(asset->path, path) != 0) {
+    while (asset->path && strcmp(asset->path, path) != 0) {
         asset++;
     }
     return asset;

@@ -221,12 +221,13 @@ static void take_search(LoopFinder *finder, const Sounding *sounding)
     } else if (loud) {
         finder->answers -= finder->answers > 0;
     }
-    if (telling && note_wires(finder, sounding->wired) && finder->loud_misses++ < LOUD_MISSES) {
-        plan_call(finder, finder->call_db, 0);
-    } else if ((telling && heard && !echo_is_crosstalk(echo)) ||
-               finder->answers >= ANSWERS_BY_EAR) {
+    bool rewired =
+        telling && note_wires(finder, sounding->wired) && finder->loud_misses++ < LOUD_MISSES;
+    bool found =
+        (telling && heard && !echo_is_crosstalk(echo)) || finder->answers >= ANSWERS_BY_EAR;
+    if (found && !rewired) {
         adopt(finder, sounding);
-    } else if (!sounding->whole) {
+    } else if (rewired || !sounding->whole) {
         plan_call(finder, finder->call_db, 0);
     } else {
         call_again(finder, loud, heard && !finder->loop.wired);

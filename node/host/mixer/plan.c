@@ -51,13 +51,14 @@ static bool hold(ControlList controls, const MixerSetting *setting, Error *error
 {
     Control *control = find(controls, setting->control);
     ControlValue value;
-    if (control ? !control_parse(control, setting->value, &value, error)
-                : !refuse_name(controls, setting->control, error)) {
-        return error_at(error, setting->source, "%s: %s", setting->control, error->message);
+    if (!control) {
+        refuse_name(controls, setting->control, error);
+    } else if (control_parse(control, setting->value, &value, error)) {
+        control->held = true;
+        control->wanted = value;
+        return true;
     }
-    control->held = true;
-    control->wanted = value;
-    return true;
+    return error_at(error, setting->source, "%s: %s", setting->control, error->message);
 }
 
 /* A misspelt name says little, so any level that is not plainly something else counts. */

@@ -171,7 +171,7 @@ static void take_column(Spectrum *spectrum, double rate_hz, uint8_t column[COLUM
              bin <= min_size((size_t)(edge * step + 0.5), size / 2); bin++) {
             power = fmaxf(power, bin_power(bins[bin]));
         }
-        column[row] = (uint8_t)clamp(-10 * log10(power) - BLACKMAN_SINE_DB, 0, 99);
+        column[row] = (uint8_t)clamp(-10 * log10f(power) - BLACKMAN_SINE_DB, 0, 99);
     }
 }
 

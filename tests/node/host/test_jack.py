@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from node.host.playing import RUNNING, Node
+from node.host.playing import RUNNING, Node, write_tone
 from support.jack import wait_until
 from support.project import program, tones
 
@@ -75,13 +75,13 @@ def test_it_is_back_within_three_seconds_of_the_server(jack):
         assert time.monotonic() - began < 3
 
 
-def test_it_plays_on_through_changes_of_buffer_size(jack):
-    node = Node(jack)
-    node.wait_for()
+def test_it_plays_on_through_changes_of_buffer_size(jack, tmp_path):
+    node = Node(jack, *write_tone(tmp_path))
+    node.wait_for_tone(440, -23)
     for size in (100, 4096):
         jack.run("jack_bufsize", size)
         for _ in range(2):
-            assert node.wait_for().output_db > -80
+            assert node.wait_for().output_db > -24
     assert "JACK has gone" not in node.process.log()
 
 

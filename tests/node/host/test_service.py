@@ -185,7 +185,8 @@ def test_a_node_is_not_playing_while_jack_has_no_playback_port(no_jack):
 
 def test_a_dropout_of_the_bridge_becomes_an_event_of_the_node(jack):
     # Like zita-a2j, sed holds back what it prints unless its output is line-buffered.
-    cards = Cards(jack, "zita-a2j", "(echo 'Detected excessive timing errors, waiting 10 seconds.'\n"
+    cards = Cards(jack, "zita-a2j",
+                  "(echo 'Detected excessive timing errors, waiting 10 seconds.'\n"
                   "while kill -0 $$; do sleep 0.2; done) | sed -n p")
     cards.plug(1, "Mic", "c")
     (jack.folder / "node.ini").write_text("[card]\nmicrophone = Mic\n")

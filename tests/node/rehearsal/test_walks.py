@@ -84,7 +84,8 @@ def test_each_walker_gets_a_page_with_its_own_times_and_cues(tmp_path):
     north, south = ((take.folder / f"walker-{name}.html").read_text()
                     for name in ("north", "south"))
     assert "walk 5.0 m until 5:00" in north and "&lt;img src=x&gt; &amp; rest" in north
-    assert "Listen first\nStay" in south and "rest" not in south.partition("<table")[2].partition("</table")[0]
+    assert "Listen first\nStay" in south
+    assert "rest" not in south.partition("<table")[2].partition("</table")[0]
     assert 'class="route"' in north and "<img" not in north
     assert not (take.folder / "walker-listener.html").exists()
 

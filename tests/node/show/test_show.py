@@ -58,7 +58,7 @@ ensemble = winter
 @pytest.fixture
 def show(tmp_path):
     (tmp_path / "patches").mkdir()
-    (tmp_path / "patches/tone.xml").write_text('<Audio><OscillatorNode frequency="$pitch"/></Audio>')
+    (tmp_path / "patches/tone.xml").write_text('<OscillatorNode frequency="$pitch"/>')
     (tmp_path / "walk.csv").write_text("time,node,x,y\n0:00,north,2,4\n1:00,north,5,4\n")
 
     def write(text=SHOW):

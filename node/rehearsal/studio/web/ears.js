@@ -1,4 +1,4 @@
-/* global AudioWorkletProcessor, registerProcessor, sampleRate */
+/* global sampleRate */
 // An audio worklet that plays the stream a steady moment after it came. The sound card's clock and
 // the sender's drift apart, which a change of speed of at most two cents makes up for.
 

@@ -109,9 +109,9 @@ def test_rising_alpha_goes_from_a_howl_through_swells_to_silence(tmp_path):
 
 def test_heavily_damped_it_rings_only_when_played(tmp_path):
     scene = tmp_path / "scene.ini"
-    scene.write_text(f"[visitor cellist]\nfile = {shared('sounds/cello_bowed.wav')}\nstart = 15 s\n")
-    levels = levels_db(in_room(tmp_path / "take", "coflo", "living_room", 35, scene, "--rate", 16000,
-                               guard="off", alpha=7))
+    scene.write_text(f"[visitor cellist]\nfile = {shared('sounds/cello_bowed.wav')}\nstart = 15\n")
+    levels = levels_db(in_room(tmp_path / "take", "coflo", "living_room", 35, scene,
+                               "--rate", 16000, guard="off", alpha=7))
     assert levels[10:30].max() < -55 and levels[30:40].max() > -40 and levels[-8:].max() < -55
 
 

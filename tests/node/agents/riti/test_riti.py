@@ -101,7 +101,8 @@ def test_with_still_faders_a_living_room_and_a_church_differ(tmp_path):
 def test_speech_opens_the_banks_and_leaves_a_trace(tmp_path):
     scene = tmp_path / "scene.ini"
     scene.write_text(f"[visitor guide]\nfile = {shared('sounds/speech.wav')}\nstart = 30 s\n")
-    alone, visited = (in_room(tmp_path / name, "riti", "living_room", 55, "--rate", 12000, *flags, pace=0)
+    alone, visited = (in_room(tmp_path / name, "riti", "living_room", 55, "--rate", 12000, *flags,
+                              pace=0)
                       for name, flags in (("alone", ()), ("visited", (scene,))))
     assert alone.readings()["visitor"].max() == 0
     assert visited.readings()["visitor"][300:350].max() == 1
@@ -112,7 +113,8 @@ def test_speech_opens_the_banks_and_leaves_a_trace(tmp_path):
 @pytest.mark.slow
 def test_rooms_differ_more_than_seeds(tmp_path):
     unlike = tool("form").unlike
-    takes = [[heard_tones(tmp_path, room, 400, "--seed", seed) for seed in (1, 2)] for room in ROOMS]
+    takes = [[heard_tones(tmp_path, room, 400, "--seed", seed) for seed in (1, 2)]
+             for room in ROOMS]
     for one, other in combinations(takes, 2):
         assert unlike(one[0], other[0]) >= 1.5 * (unlike(*one) + unlike(*other)) / 2
 

@@ -47,7 +47,7 @@ def find(folder: Path, written: str) -> Path | None:
         return None
     for part in Path(written).parts:
         names = os.listdir(folder) + [".."] if folder.is_dir() else []
-        alike = [part] if part in names else [name for name in names if folded(name) == folded(part)]
+        alike = [part] if part in names else [n for n in names if folded(n) == folded(part)]
         if len(alike) != 1:
             return None
         folder = Path(os.path.normpath(folder / alike[0]))
