@@ -1,4 +1,4 @@
-/* The routes, as docs/coordinator-api.md lists them. Each runs on its connection's thread. */
+/* The routes, as docs/developers/api.md lists them. Each runs on its connection's thread. */
 #pragma once
 
 #include "common/http/reply.h"

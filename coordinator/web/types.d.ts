@@ -1,4 +1,4 @@
-// What the coordinator sends, as docs/coordinator-api.md describes it, and the shape of a page.
+// What the coordinator sends, as docs/developers/api.md describes it, and the shape of a page.
 
 /** null is unknown. */
 type Figure = number | null;

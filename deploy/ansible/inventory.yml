@@ -1,6 +1,6 @@
 ---
 # An example gallery. Copy it, and run:  ansible-playbook -i gallery.yml site.yml
-# docs/fleet.md lists every variable. Paths are taken from this file's folder.
+# docs/installers/fleet.md lists every variable. Paths are taken from this file's folder.
 all:
   vars:
     ansible_user: pi

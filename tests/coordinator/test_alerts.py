@@ -158,7 +158,7 @@ def test_bad_settings_are_refused_with_their_place(tmp_path, text, complaint):
 
 def test_the_example_config_is_good_and_the_docs_list_every_setting():
     run("shoal-coordinator", "--config", EXAMPLES / "coordinator.ini", "--check")
-    docs = (ROOT / "docs" / "coordinator.md").read_text()
+    docs = (ROOT / "docs/installers/coordinator.md").read_text()
     table = [line for line in run("shoal-coordinator", "--describe").stdout.splitlines()
              if line.startswith("|")]
     assert len(table) > 20 and [line for line in table if line not in docs] == []

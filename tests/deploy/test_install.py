@@ -39,6 +39,23 @@ def test_an_installed_example_runs_where_it_lies(prefix, tmp_path):
               "--check", cwd=tmp_path)
 
 
+def dead_links(pages):
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    links = [(page, page.parent / path if path else page, anchor) for page in pages for path, anchor
+             in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))]
+    assert len(links) > 100
+    return [f"{page.name}: {target}#{anchor}" for page, target, anchor in links
+            if not target.exists() or (anchor and anchor not in anchors(target))]
+
+
+def test_the_manuals_links_work_here_and_where_it_is_installed(prefix):
+    assert dead_links([ROOT / "README.md", *ROOT.glob("docs/**/*.md")]) == []
+    assert dead_links(prefix.glob("share/doc/shoal/manual/**/*.md")) == []
+
+
 def test_the_first_configs_are_valid_and_set_no_hours(prefix):
     configs = prefix.parents[1] / "etc/shoal"
     run("shoal-node", "--config", configs / "shoal.ini", "--check")

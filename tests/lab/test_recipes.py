@@ -69,7 +69,7 @@ def test_caddy_s_service_takes_the_caddyfile_and_passes_the_password_and_the_liv
     name = "shoal.localhost"
     (office.folder / "Caddyfile").write_text(
         "{\nskip_install_trust\n}\n"
-        + recipe("coordinator.md", "shoal.example.org {").replace("shoal.example.org", name))
+        + recipe("installers/coordinator.md", "shoal.example.org {").replace("shoal.example.org", name))
     office.run("env", "-i", f"HOME={office.folder}", shutil.which("caddy"), *reload[1:])
     root = wait_until(lambda: next(office.folder.glob(".local/**/root.crt"), None), caddy.log)
     tls = ssl.create_default_context(cafile=root)
@@ -80,7 +80,7 @@ def test_caddy_s_service_takes_the_caddyfile_and_passes_the_password_and_the_liv
 
 def test_prometheus_scrapes_with_the_password_and_takes_the_rule(office):
     (office.folder / "prometheus.yml").write_text(
-        "global:\n  scrape_interval: 1s\n" + recipe("coordinator-api.md", "scrape_configs:"))
+        "global:\n  scrape_interval: 1s\n" + recipe("developers/api.md", "scrape_configs:"))
     prometheus = office.spawn(shutil.which("prometheus"), "--config.file=prometheus.yml",
                               "--storage.tsdb.path=data", "--web.listen-address=127.0.0.1:9090")
 
@@ -90,7 +90,7 @@ def test_prometheus_scrapes_with_the_password_and_takes_the_rule(office):
 
     up, = wait_until(lambda: query("up"), prometheus.log)
     assert up["value"][1] == "1"
-    rule = re.search(r"For a rule, `(.*?)`", (ROOT / "docs/coordinator-api.md").read_text())[1]
+    rule = re.search(r"For a rule, `(.*?)`", (ROOT / "docs/developers/api.md").read_text())[1]
     assert query(rule) == []
     office.spawn(program("shoal-node"), "--name", "north", "--no-discovery",
                  "--monitor", "127.0.0.1")

@@ -68,7 +68,7 @@ def test_oscdump_reads_signed_packets_and_the_manual_lists_their_addresses(lab, 
     messages = re.findall(r"^\S+ (/\S+) (\S+) .*\n", dump.output(), re.MULTILINE)
     assert {letter for _, types in messages for letter in types} == set("ifsb")
     assert re.search(r'/shoal/reading sssf{30} "north" "band', dump.output())
-    manual = (ROOT / "docs/protocol.md").read_text()
+    manual = (ROOT / "docs/developers/protocol.md").read_text()
     for address in {address for address, _ in messages} | {"/shoal/ack", "/shoal/stored"}:
         assert f"`{address}`" in manual
     assert dump.log() == ""

@@ -1,5 +1,5 @@
 ---
-# docs/fleet.md describes these. Relative paths are taken from the inventory's folder.
+# docs/installers/fleet.md describes these. Relative paths are taken from the inventory's folder.
 
 shoal_show: ""
 shoal_ensemble: shoal

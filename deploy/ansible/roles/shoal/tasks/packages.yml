@@ -62,6 +62,6 @@
       ansible.builtin.fail:
         msg: >-
           {{ ['apt failed. It needs the internet for new libraries, and packages that suit Debian '
-              ~ _machine.release ~ ' on ' ~ _machine.architecture ~ ' (see docs/packages.md).']
+              ~ _machine.release ~ ' on ' ~ _machine.architecture ~ ' (see docs/installers/fleet.md).']
              + _apt.stdout_lines[-12:] + _apt.stderr_lines }}
       when: _apt.rc | default(0) != 0
