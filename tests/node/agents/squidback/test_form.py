@@ -56,6 +56,21 @@ def test_an_ensemble_has_form_where_the_listener_stands(tmp_path, place, nodes, 
     assert_calm(take.listener[:, 0], take.rate, voices=6, range_db=8)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("place", ["living_room", "church", "gallery"])
+def test_a_phone_has_form(tmp_path, place):
+    take = play(tmp_path / "take", place, 600, "--set", "equipment=phone")
+    assert_calm(sound(take), take.rate, voices=3, range_db=12)
+
+
+@pytest.mark.slow
+def test_a_crowd_of_phones_is_no_wall_of_tones(tmp_path):
+    take = Take(tmp_path / "take", "--seconds", 180, scene="[phones]\ncrowd = 40\n")
+    form = tool("form").measure(take.listener[:, 0], take.rate)
+    print(form)
+    assert take.speakers.shape[1] >= 40 and 1 <= form["voices"] <= 10
+
+
 def swell_times(take, node="node1"):
     """When the breath turns from rising to falling."""
     return signal.find_peaks(take.readings(node)["breath"], prominence=2)[0] / 10

@@ -3,8 +3,9 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 
+from node.host.playing import Node
 from support.browser import open_browser
-from support.jack import wait_until
+from support.jack import Jack, wait_until
 from support.studio import Studio
 
 # The level in each ear of what the page sends to the headphones.
@@ -104,6 +105,16 @@ def test_a_dragged_node_is_heard_to_move(browser, studio, folder):
         assert not browser.find_elements(By.TAG_NAME, "img")
         page.save()
     assert "microphone_1 = " in (folder / "show.ini").read_text()
+
+
+def test_the_saved_file_plays_on_a_real_node(browser, studio, folder):
+    with Page(browser, studio) as page:
+        page.change(lambda: page.drag("node", 1))
+        page.type("[data-id='node voice: pitch']", "700")
+        page.type("[data-id='node voice: ceiling']", "-30 dB")
+        page.save()
+    with Jack(folder) as jack:
+        Node(jack, "--config", "show.ini", name="voice").wait_for_tone(700, -33)
 
 
 def test_routes_and_cues_go_into_the_score_as_it_is_written(browser, folder):
