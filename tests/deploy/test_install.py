@@ -34,6 +34,7 @@ def test_nothing_installed_refers_to_the_checkout(prefix):
                      prefix / "share/man", status=1) == ""
 
 
+@pytest.mark.long
 def test_an_installed_example_runs_where_it_lies(prefix, tmp_path):
     output_of(prefix / "bin/shoal-rehearse", prefix / "share/doc/shoal/examples/walk-for-six.ini",
               "--check", cwd=tmp_path)

@@ -99,6 +99,7 @@ def test_a_nodes_id_is_the_one_that_the_release_gave_it(tmp_path):
     assert re.findall(r", ID (\w{16})", output.stdout) == list(ids.values())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("folder", [ROOT / "deploy/examples", RELEASED], ids=["now", "released"])
 def test_no_example_raises_a_warning(folder):
     for path in sorted(folder.glob("*.ini")):

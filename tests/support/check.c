@@ -96,5 +96,10 @@ const char *scratch_text(const char *name, const char *text)
 
 bool slow_tests_wanted(void)
 {
-    return is_set("SHOAL_ALL_TESTS") && !is_set("SHOAL_SANITIZED");
+    return is_set("SHOAL_ALL_TESTS") && !is_sanitized();
+}
+
+bool is_sanitized(void)
+{
+    return is_set("SHOAL_SANITIZED");
 }

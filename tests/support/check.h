@@ -34,3 +34,8 @@ const char *scratch_text(const char *name, const char *text);
 
 /* True under `tests/run --all`. */
 bool slow_tests_wanted(void);
+
+/* Runs a group, but not under the sanitizers: minutes of sound through code that shorter tests also
+ * cover. */
+#define run_long_tests(tests) (is_sanitized() ? 0 : cmocka_run_group_tests(tests, NULL, NULL))
+bool is_sanitized(void);

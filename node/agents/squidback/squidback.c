@@ -1,4 +1,4 @@
-/* Squidback, by Gianluca Elia and Dan Overholt (2021): many feedback tones in turn, none for long.
+/* Squidback, by Gianluca Elia and Dan Overholt (2021): feedback tones that give way in turn.
  *
  *     microphone > high-pass > low-pass > 30 filters > focus > auto gain > speaker
  *                                   |         ^          ^         ^
@@ -214,7 +214,7 @@ static void destroy(void *state)
 const AgentType SQUIDBACK = {
     .name = "squidback",
     .element = "Squidback",
-    .summary = "Many feedback tones in turn, none for long",
+    .summary = "Feedback tones that enter, hang and give way",
     .params = PARAM_TABLE(SquidbackParams, SQUIDBACK_PARAMS),
     .characters = SQUIDBACK_CHARACTERS,
     .readings = {READINGS, COUNT_OF(READINGS)},

@@ -148,14 +148,16 @@ TEST(the_probe_does_not_count_as_sound_and_a_rest_changes_nothing)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_healthy_node_has_no_fault_in_any_room),
-        cmocka_unit_test(several_healthy_microphones_have_no_fault_under_one_steady_tone),
         cmocka_unit_test(crosstalk_past_a_dead_speaker_is_named_and_not_played),
-        cmocka_unit_test(crosstalk_beside_a_live_speaker_is_no_fault),
         cmocka_unit_test(a_loopback_input_is_named_and_the_other_microphones_play_on),
         cmocka_unit_test(one_dead_microphone_of_several_is_named_until_it_is_mended),
         cmocka_unit_test(a_howl_that_the_node_did_not_make_is_named_whatever_the_agent),
+    };
+    const struct CMUnitTest long_tests[] = {
+        cmocka_unit_test(a_healthy_node_has_no_fault_in_any_room),
+        cmocka_unit_test(several_healthy_microphones_have_no_fault_under_one_steady_tone),
+        cmocka_unit_test(crosstalk_beside_a_live_speaker_is_no_fault),
         cmocka_unit_test(the_probe_does_not_count_as_sound_and_a_rest_changes_nothing),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL) + run_long_tests(long_tests);
 }

@@ -192,18 +192,20 @@ TEST(a_loop_too_long_to_measure_is_taken_by_ear)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(any_loop_gain_comes_to_the_working_point_without_a_first_squeal),
-        cmocka_unit_test(it_finds_and_keeps_its_level_while_neighbours_play),
         cmocka_unit_test(an_unplugged_speaker_stays_quiet_and_recovers),
         cmocka_unit_test(a_microphone_that_wakes_from_digital_silence_is_measured_at_once),
-        cmocka_unit_test(neighbours_are_never_taken_for_its_own_speaker),
         cmocka_unit_test(it_follows_an_amplifier_that_is_turned),
         cmocka_unit_test(a_faded_out_node_keeps_its_level_and_can_hand_it_on),
-        cmocka_unit_test(a_broken_loop_is_silent_but_for_soft_short_calls_that_grow_rarer),
-        cmocka_unit_test(a_mended_loop_sings_within_a_minute_and_without_a_burst),
         cmocka_unit_test(a_call_stays_under_a_ceiling_that_has_been_lowered),
-        cmocka_unit_test(a_loop_with_drifting_clocks_is_kept_and_its_loss_is_noticed),
         cmocka_unit_test(a_loop_too_long_to_measure_is_taken_by_ear),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest long_tests[] = {
+        cmocka_unit_test(any_loop_gain_comes_to_the_working_point_without_a_first_squeal),
+        cmocka_unit_test(it_finds_and_keeps_its_level_while_neighbours_play),
+        cmocka_unit_test(neighbours_are_never_taken_for_its_own_speaker),
+        cmocka_unit_test(a_broken_loop_is_silent_but_for_soft_short_calls_that_grow_rarer),
+        cmocka_unit_test(a_mended_loop_sings_within_a_minute_and_without_a_burst),
+        cmocka_unit_test(a_loop_with_drifting_clocks_is_kept_and_its_loss_is_noticed),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL) + run_long_tests(long_tests);
 }

@@ -17,6 +17,7 @@ def assert_alive(report, sounding_share, tones):
         assert figures["sounding_share"] >= sounding_share and figures["tones"] >= tones, node
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", SCENES)
 def test_an_example_starts_without_a_warning(tmp_path, name):
     take = Take(tmp_path / "take", EXAMPLES / f"{name}.ini", "--seconds", 0.5, "--quiet")

@@ -22,6 +22,7 @@ DOOR = "[opening door]\nposition = 8, 3\n"
     pytest.param((4, 3, 2.5), 0.5, (4, 3, 2.5), 0.5, 0.8, 2, marks=SLOW),
     pytest.param((20, 15, 4), 0.6, (6, 5, 3), 1.5, 0.3, 0.3, marks=SLOW),
 ])
+@pytest.mark.long
 def test_the_level_next_door_follows_the_coupled_room_formula(
         tmp_path, first, first_s, second, second_s, width, height):
     corner = (first[0], 0, 0)

@@ -122,6 +122,7 @@ def test_rehearsal_passes_over_every_key_that_a_node_describes(show):
     run("shoal-rehearse", show(text), "--check")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scene", sorted((ROOT / "deploy/examples").glob("*.ini")), ids=str)
 def test_every_example_scene_plays_on_its_first_and_last_node(scene):
     names = re.findall(r"^\[node (.*?)\]", scene.read_text(encoding="utf-8"), re.M)

@@ -93,6 +93,7 @@ def test_without_the_guard_the_law_keeps_it_sounding_and_unlimited(tmp_path, roo
     assert sounding_share(take) >= 0.3 and limiter_share(take) <= 0.1
 
 
+@pytest.mark.long
 def test_rising_alpha_goes_from_a_howl_through_swells_to_silence(tmp_path):
     usual, shares, limited = [], [], []
     for alpha in (0, 1, 2.4, 3.9, 7):

@@ -51,6 +51,7 @@ def test_the_voices_enter_in_canon(tmp_path):
     assert entries_s == pytest.approx(2.8713 * np.arange(1, 5), abs=0.02)
 
 
+@pytest.mark.long
 def test_every_control_changes_the_sound(tmp_path):
     microphone = 0.005 * np.random.default_rng(1).standard_normal(21 * RATE)
 
@@ -67,6 +68,7 @@ def test_every_control_changes_the_sound(tmp_path):
         assert difference_db(usual, play(**{name: value})) > -20, name
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("frequency, hz", [(0, 165), (0.25, 330)])
 def test_with_still_faders_it_drones_on_the_cellos_strongest_partial(tmp_path, frequency, hz):
     take = in_silence(tmp_path, 20, pace=0, frequency=frequency, lorenz_fb=-0.2)
@@ -74,6 +76,7 @@ def test_with_still_faders_it_drones_on_the_cellos_strongest_partial(tmp_path, f
     assert frequencies[power.argmax()] == pytest.approx(hz, abs=2)
 
 
+@pytest.mark.long
 def test_the_faders_linger_where_the_room_answers(tmp_path):
     def first_move_s(level):
         microphone = level * np.random.default_rng(1).standard_normal(80 * RATE)
@@ -98,6 +101,7 @@ def test_with_still_faders_a_living_room_and_a_church_differ(tmp_path):
     assert tool("form").unlike(one, other) > 0.3
 
 
+@pytest.mark.long
 def test_speech_opens_the_banks_and_leaves_a_trace(tmp_path):
     scene = tmp_path / "scene.ini"
     scene.write_text(f"[visitor guide]\nfile = {shared('sounds/speech.wav')}\nstart = 30 s\n")

@@ -129,11 +129,13 @@ TEST(partials_past_half_the_rate_do_not_grow)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_voice_sustains_itself_as_in_the_listing),
         cmocka_unit_test(a_voice_starts_up_as_in_the_listing),
-        cmocka_unit_test(a_driven_voice_answers_as_in_the_listing),
         cmocka_unit_test(the_cello_has_the_partials_of_the_thesis),
         cmocka_unit_test(partials_past_half_the_rate_do_not_grow),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest long_tests[] = {
+        cmocka_unit_test(a_voice_sustains_itself_as_in_the_listing),
+        cmocka_unit_test(a_driven_voice_answers_as_in_the_listing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL) + run_long_tests(long_tests);
 }

@@ -28,7 +28,8 @@ def assert_varied(take):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ROOMS)
+@pytest.mark.parametrize("name", [
+    pytest.param(name, marks=[] if name == "church" else pytest.mark.slow) for name in ROOMS])
 def test_five_minutes_in_a_measured_room_are_varied(tmp_path, name):
     assert_varied(Take(tmp_path / "take", *room(name), "--seconds", 300))
 
@@ -41,7 +42,7 @@ def test_it_is_as_varied_at_any_loop_gain(tmp_path, loop_gain):
     assert np.abs(take.readings()["engine:input_gain_db"][300:] + loop_gain - WORKING_DB).max() < 4
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_each_of_four_nodes_is_varied_in_a_measured_matrix(tmp_path):
     scene = "".join(
         f"[node n{microphone}]\nmicrophone = {microphone}\n"

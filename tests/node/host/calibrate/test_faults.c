@@ -317,16 +317,18 @@ TEST(a_dead_microphone_and_a_dead_speaker_of_two_are_named)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_fault_is_named_in_three_forms_and_no_other_is),
-        cmocka_unit_test(healthy_equipment_gets_no_finding_from_a_booth_to_a_cathedral),
         cmocka_unit_test(a_steady_whine_is_no_resonance_and_no_fault),
         cmocka_unit_test(a_wire_is_not_taken_for_the_room_when_the_speaker_is_dead),
         cmocka_unit_test(a_dead_microphone_and_a_dead_speaker_of_two_are_named),
+    };
+    const struct CMUnitTest long_tests[] = {
+        cmocka_unit_test(each_fault_is_named_in_three_forms_and_no_other_is),
+        cmocka_unit_test(healthy_equipment_gets_no_finding_from_a_booth_to_a_cathedral),
     };
     const struct CMUnitTest slow_tests[] = {
         cmocka_unit_test(every_pair_of_faults_is_named_in_the_measured_rooms),
         cmocka_unit_test(each_fault_is_named_in_the_measured_rooms),
     };
-    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    int failed = cmocka_run_group_tests(tests, NULL, NULL) + run_long_tests(long_tests);
     return failed + (slow_tests_wanted() ? cmocka_run_group_tests(slow_tests, NULL, NULL) : 0);
 }
