@@ -7,6 +7,8 @@
 #include "common/memory.h"
 #include "node/dsp/simd.h"
 
+enum { SPAN = 256 };
+
 void decimator_init(Decimator *decimator, size_t factor)
 {
     size_t length = factor * LANES;
@@ -14,7 +16,7 @@ void decimator_init(Decimator *decimator, size_t factor)
         .factor = factor,
         .length = length,
         .taps = allocate(length, sizeof(float)),
-        .history = allocate(2 * length, sizeof(float)),
+        .history = allocate(length + SPAN, sizeof(float)),
     };
     /* A sinc that cuts at half the new rate, under a Hann window. */
     for (size_t i = 0; i < length; i++) {
@@ -33,8 +35,8 @@ void decimator_release(Decimator *decimator)
 
 void decimator_clear(Decimator *decimator)
 {
-    memset(decimator->history, 0, 2 * decimator->length * sizeof(float));
-    decimator->place = decimator->phase = 0;
+    memset(decimator->history, 0, decimator->length * sizeof(float));
+    decimator->phase = 0;
 }
 
 static inline float dot_product(const float *a, const float *b, size_t count)
@@ -45,18 +47,24 @@ static inline float dot_product(const float *a, const float *b, size_t count)
            ((sums[2] + sums[6]) + (sums[3] + sums[7]));
 }
 
+SHOAL_KERNEL static size_t filter_span(Decimator *decimator, size_t count, float *out)
+{
+    size_t written = 0, next = decimator->factor - decimator->phase;
+    for (; next <= count; next += decimator->factor) {
+        out[written++] = dot_product(decimator->taps, decimator->history + next, decimator->length);
+    }
+    decimator->phase = count + decimator->factor - next;
+    return written;
+}
+
 size_t decimator_process(Decimator *decimator, const float *in, size_t count, float *out)
 {
     size_t length = decimator->length, written = 0;
-    for (size_t i = 0; i < count; i++) {
-        decimator->history[decimator->place] = decimator->history[decimator->place + length] =
-            in[i];
-        decimator->place = decimator->place + 1 < length ? decimator->place + 1 : 0;
-        if (++decimator->phase == decimator->factor) {
-            decimator->phase = 0;
-            out[written++] =
-                dot_product(decimator->taps, decimator->history + decimator->place, length);
-        }
+    for (size_t done = 0; done < count; done += SPAN) {
+        size_t span = min_size(SPAN, count - done);
+        memcpy(decimator->history + length, in + done, span * sizeof(float));
+        written += filter_span(decimator, span, out + written);
+        memmove(decimator->history, decimator->history + span, length * sizeof(float));
     }
     return written;
 }

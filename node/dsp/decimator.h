@@ -7,8 +7,8 @@
 typedef struct {
     size_t factor, length;
     float *taps;
-    float *history; /* a ring, written twice over so that the taps meet one straight run */
-    size_t place, phase;
+    float *history; /* the last `length` samples, and room for new ones after them */
+    size_t phase;
 } Decimator;
 
 void decimator_init(Decimator *decimator, size_t factor);

@@ -24,9 +24,8 @@
 /* Counted at the analysis rate. */
 enum {
     FRAME = 32768,
-    HOP = FRAME / 2,
     FEWEST_FRAMES = 6,
-    SLICE_EVERY = 16, /* gives 1024 slices a hop, of which about 680 are needed */
+    SLICE_EVERY = 16, /* gives 1024 slices in half a frame, of which about 620 are needed */
     SAMPLE_SLICE = 2048,
     BIN_SLICE = 512,
     BAND = 64, /* bins */
@@ -47,10 +46,10 @@ struct RoomEstimator {
     double rate_hz; /* of the analysis */
     Decimator heard_decimator, played_decimator;
     DelayLine heard, played;
-    size_t since_hop;
+    size_t hop, since_hop;
     size_t round_trip; /* samples by which the speaker is held back to meet its echo */
     uint64_t frames;   /* since that was set */
-    size_t stage, progress;
+    size_t stage, stage_count, progress;
 
     float *window;
     SlicedFft fft;
@@ -155,7 +154,7 @@ static void average_band(RoomEstimator *self, size_t first, size_t end, float ke
 
 static bool average_spectra(RoomEstimator *self)
 {
-    float keep = (float)exp(-HOP / self->rate_hz / MEMORY_S);
+    float keep = (float)exp(-(double)self->hop / self->rate_hz / MEMORY_S);
     for (size_t bin = slice_start(self); bin < slice_end(self); bin += BAND) {
         average_band(self, bin, min_size(bin + BAND, slice_end(self)), keep);
     }
@@ -321,6 +320,7 @@ static bool (*const STAGES[])(RoomEstimator *) = {
     to_lags,
     judge_correlation,
 };
+enum { REVERBERATION_STAGES = 8 };
 
 /* ---- The stream ---- */
 
@@ -328,11 +328,11 @@ static void take_sample(RoomEstimator *self, float heard, float played)
 {
     delay_line_write(&self->heard, heard);
     delay_line_write(&self->played, played);
-    if (++self->since_hop == HOP) {
+    if (++self->since_hop == self->hop) {
         self->since_hop = self->stage = self->progress = 0;
         self->frames++;
     }
-    if (self->since_hop % SLICE_EVERY == 0 && self->stage < COUNT_OF(STAGES) &&
+    if (self->since_hop % SLICE_EVERY == 0 && self->stage < self->stage_count &&
         STAGES[self->stage](self)) {
         self->stage++;
         self->progress = 0;
@@ -375,9 +375,11 @@ void room_estimator_clear(RoomEstimator *estimator)
     };
 }
 
-RoomEstimator *room_estimator_new(double rate_hz)
+RoomEstimator *room_estimator_new(RoomScope scope, double rate_hz)
 {
     RoomEstimator *self = allocate(1, sizeof *self);
+    self->stage_count = scope == ROOM_WHOLE ? COUNT_OF(STAGES) : REVERBERATION_STAGES;
+    self->hop = scope == ROOM_WHOLE ? FRAME / 2 : FRAME;
     size_t factor = max_size(1, (size_t)lround(rate_hz / ANALYSIS_RATE_HZ));
     self->rate_hz = rate_hz / (double)factor;
     self->echogram.cell_s = CELL / self->rate_hz;

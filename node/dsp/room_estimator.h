@@ -37,7 +37,11 @@ typedef struct {
 
 typedef struct RoomEstimator RoomEstimator;
 
-RoomEstimator *room_estimator_new(double rate_hz);
+/* The reverberation alone is a quarter of the work, and takes twice as long to know. It leaves out
+ * the spread, resonance and correlation. */
+typedef enum { ROOM_REVERBERATION, ROOM_WHOLE } RoomScope;
+
+RoomEstimator *room_estimator_new(RoomScope scope, double rate_hz);
 void room_estimator_free(RoomEstimator *estimator);
 SHOAL_REALTIME void room_estimator_clear(RoomEstimator *estimator);
 

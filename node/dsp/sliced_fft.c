@@ -17,7 +17,7 @@ void sliced_fft_init(SlicedFft *fft, size_t size)
         .reversed = allocate(size, sizeof(uint32_t)),
     };
     /* Each pass has its own run of twiddles, starting at its span, so it reads them in order. */
-    for (size_t span = 1; span < size; span *= 2) {
+    for (size_t span = LANES; span < size; span *= 2) {
         for (size_t i = 0; i < span; i++) {
             fft->cosines[span + i] = (float)cos(M_PI * i / span);
             fft->sines[span + i] = (float)-sin(M_PI * i / span);
@@ -68,18 +68,31 @@ SHOAL_KERNEL static void wide_butterflies(const SlicedFft *fft, float *re, float
     }
 }
 
-static void narrow_butterflies(const SlicedFft *fft, float *re, float *im)
+static inline void butterfly(float *re, float *im, size_t low, size_t high, float cosine,
+                             float sine)
 {
-    size_t span = fft->span;
-    for (size_t i = fft->done; i < fft->done + FFT_SLICE; i++) {
-        size_t low = lower_side(i, span), high = low + span;
-        float cosine = fft->cosines[span + (i & (span - 1))];
-        float sine = fft->sines[span + (i & (span - 1))];
-        float step_re = re[low] - re[high], step_im = im[low] - im[high];
-        re[low] += re[high];
-        im[low] += im[high];
-        re[high] = step_re * cosine - step_im * sine;
-        im[high] = step_re * sine + step_im * cosine;
+    float step_re = re[low] - re[high], step_im = im[low] - im[high];
+    re[low] += re[high];
+    im[low] += im[high];
+    re[high] = step_re * cosine - step_im * sine;
+    im[high] = step_re * sine + step_im * cosine;
+}
+
+/* The last three passes at once, on each run of LANES values. Side by side, the runs are vectors.
+ */
+SHOAL_KERNEL static void narrow_butterflies(float *restrict re, float *restrict im)
+{
+    const float root = (float)M_SQRT1_2;
+    const float cosines[] = {1, root, 0, -root}, sines[] = {0, -root, -1, -root};
+    for (size_t run = 0; run < 2 * FFT_SLICE; run += LANES) {
+#pragma GCC unroll 3
+        for (size_t span = LANES / 2; span > 0; span /= 2) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < LANES / 2; i++) {
+                size_t low = lower_side(i, span), turn = i % span * (LANES / 2 / span);
+                butterfly(re + run, im + run, low, low + span, cosines[turn], sines[turn]);
+            }
+        }
     }
 }
 
@@ -108,13 +121,13 @@ bool sliced_fft_step(SlicedFft *fft)
     if (fft->span >= LANES) {
         wide_butterflies(fft, re, im);
     } else if (fft->span > 0) {
-        narrow_butterflies(fft, re, im);
+        narrow_butterflies(re + 2 * fft->done, im + 2 * fft->done);
     } else {
         sort_slice(fft);
     }
     fft->done += FFT_SLICE;
     if (fft->span > 0 && fft->done == fft->size / 2) {
-        fft->span /= 2;
+        fft->span = fft->span >= LANES ? fft->span / 2 : 0;
         fft->done = 0;
     }
     return fft->done == fft->size;

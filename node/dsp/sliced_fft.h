@@ -24,5 +24,5 @@ void sliced_fft_release(SlicedFft *fft);
 
 SHOAL_REALTIME void sliced_fft_start(SlicedFft *fft, bool inverse);
 
-/* Does one slice, and returns true if that was the last of size (log2(size) + 2) / 4096. */
+/* Does one slice, and returns true if that was the last of size log2(size) / 4096. */
 SHOAL_REALTIME bool sliced_fft_step(SlicedFft *fft);

@@ -8,8 +8,11 @@
 #include "node/agents/ecosystemics/sound_check.h"
 #include "node/dsp/fold.h"
 #include "node/dsp/room_estimator.h"
+#include "node/dsp/simd.h"
 
 #define FIELD(name) PARAM_FIELD(EcosystemicsParams, name)
+
+#define USUAL_VAR3 0.5 /* also with auto, until the room has been heard */
 
 static const char *const SOUND_CHECKS[] = {"auto", "fixed", NULL};
 
@@ -19,7 +22,7 @@ static const Param PARAMS[] = {
              "seconds. It cannot be measured, so auto is 20"},
     {FIELD(var2), PARAM_NUMBER, "Hz", PARAM_AUTO, 1, 10000, .may_be_auto = true,
      .help = "Centroid of the room's noise. With auto it is 100, and diff_hl finds its own centre"},
-    {FIELD(var3), PARAM_NUMBER, NULL, PARAM_AUTO, 0, 1, .may_be_auto = true,
+    {FIELD(var3), PARAM_NUMBER, NULL, USUAL_VAR3, 0, 1, .may_be_auto = true,
      .help = "How reverberant the room is. With auto it is measured"},
     {FIELD(var4), PARAM_NUMBER, "m", WIDEST_M, 1, WIDEST_M, .may_be_auto = true, .fixed = true,
      .help = "Widest distance between front and rear speakers. With auto it is guessed from the "
@@ -74,14 +77,12 @@ static const Gains USUAL_GAINS = {
  * is done for a fourth that hears just what the third does. */
 static const double WALL_ECHO_S = 0.0029;
 
-/* For a room that has not been heard yet. */
-static const double USUAL_VAR3 = 0.5;
-
 /* By Sabine's formula, the length of a room of 3 by 2 by 1 whose walls absorb 15%. The speakers are
  * not moved for a small change in that guess. */
 static const double LENGTH_M_PER_DECAY_S = 10, DEPTH_TOLERANCE = 0.2;
 
 static const double STEP_S = 0.1; /* of the sound check and the auto values */
+enum { PEAK_EVERY = 5 };          /* spans */
 
 typedef struct {
     const EcosystemicsParams *params;
@@ -163,7 +164,7 @@ static void *create(const AgentType *type, const void *params, AgentFormat forma
     piece->format = format;
     piece->checks_sound = !piece->params->listing && piece->params->sound_check == SOUND_CHECK_AUTO;
     piece->step_length = SPAN * (size_t)ceil(STEP_S * format.rate_hz / SPAN);
-    piece->room = room_estimator_new(format.rate_hz);
+    piece->room = room_estimator_new(ROOM_REVERBERATION, format.rate_hz);
     piece->played.var4 = WIDEST_M;
     fill_in_values(piece);
     delay_line_init(&piece->wall, delay_samples(WALL_ECHO_S, format.rate_hz) + SPAN);
@@ -185,6 +186,9 @@ static void put_by_wall(Ecosystemics *piece, float *mic)
 {
     float echo[SPAN];
     float share = piece->format.inputs == 1 ? 0.5F : (float)piece->check.likeness / 2;
+    if (share == 0) {
+        return;
+    }
     delay_line_write_block(&piece->wall, mic, piece->span);
     delay_line_read_block(&piece->wall, delay_samples(WALL_ECHO_S, piece->format.rate_hz), echo,
                           piece->span);
@@ -194,8 +198,8 @@ static void put_by_wall(Ecosystemics *piece, float *mic)
 }
 
 /* Fills `first` with microphone 1. */
-static void take_microphones(Ecosystemics *piece, const float *const *in, size_t offset,
-                             float *first)
+SHOAL_KERNEL static void take_microphones(Ecosystemics *piece, const float *const *in,
+                                          size_t offset, float *first)
 {
     float others[MICROPHONES - 1][SPAN];
     const float *sources[AGENT_MAX_CHANNELS];
@@ -247,15 +251,17 @@ static void end_step(Ecosystemics *piece)
 static void listen(Ecosystemics *piece, const float *heard)
 {
     const float *const front[] = {piece->study.signals.out[0], piece->study.signals.out[1]};
-    float played[SPAN];
-    block_mean(played, front, COUNT_OF(front), piece->span);
     if (measures_room(piece->params)) {
+        float played[SPAN];
+        block_mean(played, front, COUNT_OF(front), piece->span);
         room_estimator_process(piece->room, heard, played, piece->span);
     }
-    piece->step.input_peak =
-        fmax(piece->step.input_peak, block_peak(heard, piece->span) / piece->format.ceiling);
-    piece->step.output_peak =
-        fmax(piece->step.output_peak, block_peak(played, piece->span) / piece->format.ceiling);
+    if ((piece->study.played - 1) / SPAN % PEAK_EVERY == 0) {
+        CheckStep *step = &piece->step;
+        double ceiling = piece->format.ceiling;
+        step->input_peak = fmax(step->input_peak, block_peak(heard, piece->span) / ceiling);
+        step->output_peak = fmax(step->output_peak, block_peak(front[0], piece->span) / ceiling);
+    }
     if (piece->study.played % piece->step_length == 0) {
         end_step(piece);
     }

@@ -21,7 +21,7 @@ void listener_init(Listener *listener, double rate_hz)
 {
     size_t size = (size_t)1 << lround(log2(SPECTRUM_S * rate_hz));
     *listener = (Listener){
-        .estimator = room_estimator_new(rate_hz),
+        .estimator = room_estimator_new(ROOM_WHOLE, rate_hz),
         .spectrum = spectrum_new(size),
         .bin_count = size / 2,
         .bin_hz = rate_hz / (double)size,

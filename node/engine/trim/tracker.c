@@ -90,11 +90,17 @@ void tracker_process(Tracker *tracker, const float *microphone, float output_gai
         return;
     }
     float played[SURVEY_TICK];
+    Biquad filter = tracker->filter;
+    Random random = tracker->random;
     for (size_t i = 0; i < count; i++) {
-        float noise =
-            tracker->gain * (float)biquad_tick(&tracker->filter, random_noise(&tracker->random));
-        sound[i] += noise;
-        played[i] = output_gain * noise;
+        played[i] = (float)biquad_tick(&filter, random_noise(&random));
+    }
+    tracker->filter = filter;
+    tracker->random = random;
+    float gain = tracker->gain;
+    for (size_t i = 0; i < count; i++) {
+        sound[i] += gain * played[i];
+        played[i] = output_gain * (gain * played[i]);
     }
     delay_line_write_block(&tracker->played, played, count);
     delay_line_read_block(&tracker->played, tracker->delay, played, count);

@@ -32,7 +32,7 @@ static const double GATE_PATIENCE_S = 3, COAX_DB_PER_S = 2, MOST_COAX_DB = 18;
 static const double NOISE_UNDER_CEILING_DB = 19, NOISY_CUTOFF_HZ = 2000;
 
 typedef struct {
-    double dc;
+    double dc, dc_at_tick;
     Declicker declicker;
     Biquad low_pass;
 } Microphone;
@@ -100,11 +100,13 @@ void trim_free(Trim *trim)
     }
 }
 
+/* The leak is so slow that it can be taken once a tick, which leaves each sample waiting for only
+ * an addition. */
 static void remove_dc(Microphone *microphone, double share, float *samples, size_t count)
 {
-    double dc = microphone->dc;
+    double dc = microphone->dc, dc_at_tick = microphone->dc_at_tick;
     for (size_t i = 0; i < count; i++) {
-        dc = (1 - share) * dc + share * samples[i];
+        dc += share * (samples[i] - dc_at_tick);
         samples[i] -= (float)dc;
     }
     microphone->dc = dc;
@@ -120,6 +122,7 @@ bool trim_listen(Trim *trim, float *const *microphones, float output_gain, float
     for (size_t channel = 0; channel < inputs; channel++) {
         Microphone *microphone = &trim->microphones[channel];
         microphone->dc = trim->started ? microphone->dc : microphones[channel][0];
+        microphone->dc_at_tick = trim->position == 0 ? microphone->dc : microphone->dc_at_tick;
         remove_dc(microphone, trim->dc_share, microphones[channel], count);
         declicker_process(&microphone->declicker, microphones[channel], count);
     }

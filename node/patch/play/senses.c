@@ -90,7 +90,8 @@ Senses *senses_new(const Patch *patch, AgentFormat format, Arena *arena)
         senses->other = other_sound_new(format.rate_hz, arena);
     }
     if (uses[BUILT_IN_REVERB]) {
-        senses->room = arena_own(arena, room_estimator_new(format.rate_hz), release_room);
+        senses->room =
+            arena_own(arena, room_estimator_new(ROOM_WHOLE, format.rate_hz), release_room);
     }
     return senses;
 }

@@ -1,5 +1,6 @@
 #include "node/rehearsal/acoustics/taps.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -92,30 +93,36 @@ SHOAL_KERNEL static void add_fading(const float *now, Tap from, Tap to, float *s
     }
 }
 
-/* The lanes of a vector share one whole delay. At any walker's speed their fractions stray only a
- * little outside 0..1, where the cubic still holds. */
+/* A run of vectors shares one whole delay, until the next is reached. At any walker's speed the
+ * fractions in its last vector stray only a little outside 0..1, where the cubic still holds. */
 SHOAL_KERNEL static void add_gliding(const float *now, Tap from, Tap to, float *sum, size_t block)
 {
     const Lanes lane = {0, 1, 2, 3, 4, 5, 6, 7};
     double delay_step = (to.delay - from.delay) / (double)block;
     float gain_step = (to.gain - from.gain) / (float)block;
-    Lanes delay_spread = lane * (float)delay_step;
     Lanes gain = from.gain + lane * gain_step;
-    for (size_t n = 0; n < block; n += LANES) {
+    for (size_t n = 0; n < block;) {
         double delay = from.delay + delay_step * (double)(ptrdiff_t)n;
         ptrdiff_t whole = (ptrdiff_t)delay;
-        Lanes fraction = (float)(delay - (double)whole) + delay_spread;
+        double part = delay - (double)whole, room = delay_step > 0 ? 1 - part : part;
+        size_t end = block;
+        if (room < fabs(delay_step) * (double)(ptrdiff_t)(block - n)) {
+            end = n + 1 + (size_t)(ptrdiff_t)(room / fabs(delay_step));
+        }
+        Lanes fraction = (float)part + lane * (float)delay_step;
+        for (const float *past = now - whole; n < end; n += LANES) {
+            Lanes newer = *(const LanesAt *)&past[n + 1], here = *(const LanesAt *)&past[n];
+            Lanes older = *(const LanesAt *)(&past[n] - 1);
+            Lanes oldest = *(const LanesAt *)(&past[n] - 2);
+            Lanes square = (newer + older) * 0.5F - here;
+            Lanes cube = (oldest - newer) * (1.0F / 6) + (here - older) * 0.5F;
+            Lanes slope = older - here - square - cube;
+            Lanes value = here + fraction * (slope + fraction * (square + fraction * cube));
 
-        const float *past = &now[n] - whole;
-        Lanes newer = *(const LanesAt *)(past + 1), here = *(const LanesAt *)past;
-        Lanes older = *(const LanesAt *)(past - 1), oldest = *(const LanesAt *)(past - 2);
-        Lanes square = (newer + older) * 0.5F - here;
-        Lanes cube = (oldest - newer) * (1.0F / 6) + (here - older) * 0.5F;
-        Lanes slope = older - here - square - cube;
-        Lanes value = here + fraction * (slope + fraction * (square + fraction * cube));
-
-        *(LanesAt *)&sum[n] += gain * value;
-        gain += gain_step * LANES;
+            *(LanesAt *)&sum[n] += gain * value;
+            gain += gain_step * LANES;
+            fraction += (float)delay_step * LANES;
+        }
     }
 }
 

@@ -26,7 +26,7 @@ TEST(sliced_transform_finds_a_tone_and_gives_it_back)
         fft.re[n] = (float)cos(2 * M_PI * BIN * n / SIZE + 1);
         fft.im[n] = (float)sin(2 * M_PI * BIN * n / SIZE + 1);
     }
-    assert_int_equal(run_to_the_end(&fft, false), 30);
+    assert_int_equal(run_to_the_end(&fft, false), 26);
     for (size_t bin = 0; bin < SIZE; bin++) {
         assert_near(fft.re[bin] / SIZE, bin == BIN ? cos(1) : 0, 1e-6);
         assert_near(fft.im[bin] / SIZE, bin == BIN ? sin(1) : 0, 1e-6);
@@ -93,7 +93,7 @@ TEST(reverb_decays_in_its_time_with_about_the_energy_of_its_input)
 /* Plays noise for 25 s through some latency, a direct sound and a tail. */
 static RoomEstimate estimate_room(float coupling, double decay_s, double latency_s, double rate_hz)
 {
-    RoomEstimator *estimator = room_estimator_new(rate_hz);
+    RoomEstimator *estimator = room_estimator_new(ROOM_WHOLE, rate_hz);
     Reverb reverb;
     reverb_init(&reverb, rate_hz);
     reverb_tune(&reverb, decay_s);

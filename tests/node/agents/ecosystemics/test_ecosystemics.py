@@ -84,7 +84,7 @@ def test_in_its_own_layout_it_regulates(tmp_path, room):
 
 @pytest.mark.long
 def test_auto_measures_the_reverberation_and_guesses_the_depth(tmp_path):
-    take = in_gallery(tmp_path, 60, var1="auto", var4="auto")
+    take = in_gallery(tmp_path, 60, var1="auto", var3="auto", var4="auto")
     assert take.readings()["decay_s"][-1] == pytest.approx(1.2, rel=0.25)
     front, rear = take.speakers[-1000:, 0], take.speakers[-1000:, 4]
     delay = min(range(1, 940), key=lambda lag: abs(rear[lag:] - front[:-lag]).mean())
