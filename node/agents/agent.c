@@ -180,7 +180,7 @@ static void describe_characters(const AgentType *type, const Param *choice, FILE
     }
     for (const Param *param = type->params.items; param < type->params.items + type->params.count;
          param++) {
-        if (param->may_be_auto) {
+        if (param->may_be_auto && !isnan(param_load(param, character_at(type, 0)))) {
             fprintf(out, "\n| `%s` |", param->name);
             for (size_t i = 0; i < count; i++) {
                 fprintf(out, " %s |",
