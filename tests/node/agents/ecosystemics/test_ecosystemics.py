@@ -59,7 +59,7 @@ def test_the_listing_matches_the_reference_in_readings_csv_and_at_the_speakers(t
 
 @pytest.mark.long
 def test_on_one_microphone_every_control_moves(tmp_path):
-    take = in_room(tmp_path / "take", "ecosystemics", "church", 120, "--rate", 16000)
+    take = in_room(tmp_path / "take", "ecosystemics", "church", 120, "--rate", 16000, var3="auto")
     readings = {name: values[600:] for name, values in take.readings().items()}
     assert readings.pop("sens").min() > 0.005
     for name in [name for name in readings if name != "time" and ":" not in name]:

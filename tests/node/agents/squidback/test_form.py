@@ -9,7 +9,7 @@ from support.takes import Take, read_wav
 
 MODELLED = {
     "study": "[room]\nsize = 5, 4, 2.6\nreverberation = 0.35\n",
-    "gallery": "",
+    "gallery": "[room]\n",
     "hangar": "[room]\nsize = 30, 18, 9\nreverberation = 3.5\n",
 }
 
