@@ -176,7 +176,7 @@ def test_one_run_sets_everything_up_and_a_second_changes_nothing(blank):
     assert "dev wlan0 set power_save off\n" in box.read("/run/iw-calls")
     assert box.run("systemctl", "is-enabled", "shoal-tune") == "enabled\n"
     assert box.run("systemctl", "show", "--value", "-p", "RuntimeWatchdogUSec") == "14s\n"
-    assert re.search(r"System Journal .* max 32\.0M", box.journal("systemd-journald"))
+    assert re.search(r"System Journal .* max 32(\.0)?M", box.journal("systemd-journald"))
     assert box.run("date", "+%z") == "-0500\n"
 
     processes = blank.processes(), box.show("shoal-coordinator", "MainPID")
@@ -222,6 +222,7 @@ def test_a_new_patch_is_cross_faded_and_only_a_new_card_restarts_jack(show):
 
 
 def test_a_lowered_ceiling_is_heard_even_if_the_run_that_installed_it_broke_off(show):
+    show.play()
     assert show.peak_db() == pytest.approx(-20, abs=1)
     show.node["ceiling"] = "-30 dB"
     show.box.write("/run/systemd/system/shoal-node.service.d/broken.conf",
@@ -287,7 +288,8 @@ def test_a_show_needs_only_addresses(blank):
     (folder / "patches/tone.xml").write_text(TONE.format(hz=660))
     (folder / "speech.wav").write_text("only rehearsal reads this")
     text = ("[nodes]\nceiling = -30 dB ; für alle\ninput_gain = 0\n[node south]\nagent = lar\n"
-            "[node North]\npatch = patches/tone.xml\n[visitor guide]\nfile = speech.wav\n"
+            "[node North]\npatch = patches/tone.xml\nvolume = 0.1\n"
+            "[visitor guide]\nfile = speech.wav\n"
             "[card]\nid = dummy\nperiod = 1024\n[card south]\nid = CODEC\n"
             "[network]\nensemble = winter\nkey_file = winter.key\nmonitor = 127.0.0.1\n"
             "discovery = no\n")

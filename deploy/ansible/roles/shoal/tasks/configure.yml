@@ -86,7 +86,7 @@
       ansible.builtin.copy:
         src: "{{ _stage }}/{{ item }}"
         remote_src: true
-        dest: /etc/shoal/{{ item }}
+        dest: "{{ ['/etc/shoal', item] | path_join | dirname }}/"
         owner: root
         group: shoal
         mode: preserve
