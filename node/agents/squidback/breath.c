@@ -9,7 +9,7 @@ static const double SWELL_S = 8, EBB_S = 9, TURN_S = 1;
 static const double LEAST_EFFORT = 0.1, MOST_EFFORT = 4, OWN_EFFORT = 2, OTHERS_EFFORT = 0.1;
 
 /* Others who are this loud halve the pace of its recovery, which never quite stops. */
-static const double CROWDED = 0.1, SLOWEST_RECOVERY = 0.08;
+static const double CROWDED = 0.1, SLOWEST_RECOVERY = 0.03;
 
 /* Seconds of rest for each second at the top of a swell. */
 static const double REST_FOR_SONG = 0.6;

@@ -19,6 +19,7 @@
 #include "node/agents/squidback/gain.h"
 #include "node/agents/squidback/reductions.h"
 #include "node/dsp/level.h"
+#include "node/dsp/median.h"
 
 static const Reading READINGS[] = {
     {"gain", "dB", 1, "Auto gain, with its backing off"},
@@ -40,7 +41,7 @@ typedef struct {
     Bank bank;
     Focus focus;
     Breath breath;
-    double depth_db, breath_db;
+    double depth_db, hush_db; /* of an ebb, and what a crowd adds to it */
     AutoGain gain;
     double usual_gain_db; /* from input to output, at the tones that it has sung */
 
@@ -58,10 +59,12 @@ static size_t loudest_of(const float *levels_db)
 }
 
 /* What lies outside the register is others' sound. It all counts as it would come out through the
- * usual gain, so the trim does not matter. */
+ * usual gain, so the trim does not matter. A crowd is hushed as this node is, and counts for more.
+ */
 static Heard sort_sound(const Squidback *self, const Listening *now)
 {
     const double sine_in_a_band = 0.45; /* what one of amplitude 1 reads */
+    const double hush_made_up = 0.8;
     double own = 0, others = 0;
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         double power = db_to_gain(2 * now->levels_db[band]), share = own_share(now, band);
@@ -70,25 +73,44 @@ static Heard sort_sound(const Squidback *self, const Listening *now)
     }
     double scale = db_to_gain(self->usual_gain_db + self->params->headroom) /
                    (sine_in_a_band * self->format.ceiling);
-    return (Heard){scale * sqrt(own), scale * sqrt(others)};
+    return (Heard){scale * sqrt(own),
+                   scale * sqrt(others) * db_to_gain(hush_made_up * self->hush_db)};
 }
 
-/* An ebb stops short of where the room's noise would drown a tone. */
-static double depth_db(const Squidback *self)
+/* An ebb stops short of where the room's noise would drown a tone. But when half the bands stand
+ * well over that noise there is a crowd, whose ebbs would add up to a chord, so it goes deeper. */
+static void fit_ebb(Squidback *self)
 {
-    const double tone_over_band_db = 41;
-    float quietest_db = 0;
-    for (size_t band = 2; band < SQUIDBACK_BANDS; band++) {
-        quietest_db = fminf(quietest_db, self->levels_db[band]);
+    enum { FIRST = 2, COUNT = SQUIDBACK_BANDS - FIRST };
+    const double tone_over_band_db = 41, crowd_from_db = -63, uneven_db = 8, most_hush = 0.87;
+    const double settling_s = 3;
+    const SquidbackParams *params = self->params;
+
+    float bands_db[COUNT], quietest_db = 0;
+    for (size_t band = 0; band < COUNT; band++) {
+        bands_db[band] = self->levels_db[FIRST + band];
+        quietest_db = fminf(quietest_db, bands_db[band]);
     }
-    double top_db = gain_to_db(self->format.ceiling) - self->params->headroom;
-    return clamp(top_db - (quietest_db + self->usual_gain_db + tone_over_band_db), 0,
-                 self->params->swell_depth);
+    double middle_db = median(bands_db, COUNT);
+    double top_db = gain_to_db(self->format.ceiling) - params->headroom - self->usual_gain_db;
+    double depth_db = clamp(top_db - quietest_db - tone_over_band_db, 0, params->swell_depth);
+    double crowd_db =
+        fmin(middle_db - top_db - crowd_from_db, 2 * (middle_db - quietest_db - uneven_db));
+    double hush_db = clamp(crowd_db, 0, most_hush * params->swell_depth);
+
+    self->depth_db += (depth_db - self->depth_db) / (settling_s * params->frame_rate);
+    self->hush_db += (hush_db - self->hush_db) / (settling_s * params->frame_rate);
+}
+
+static double breath_db(const Squidback *self)
+{
+    double ebb = 1 - self->breath.fullness;
+    return -ebb * (self->depth_db + ebb * self->hush_db);
 }
 
 static void shape_phrase(Squidback *self, const Listening *now)
 {
-    const double usual_s = 120, depth_s = 3, shut_db = -139;
+    const double usual_s = 120, shut_db = -139;
     const SquidbackParams *params = self->params;
     if (now->levels_db[now->playing] < shut_db ||
         (params->register_width == 0 && params->swell_depth == 0 && self->depth_db < 0.01)) {
@@ -101,8 +123,7 @@ static void shape_phrase(Squidback *self, const Listening *now)
     if (breath_listen(&self->breath, params, sort_sound(self, now))) {
         focus_move(&self->focus, params);
     }
-    self->depth_db += (depth_db(self) - self->depth_db) / (depth_s * params->frame_rate);
-    self->breath_db = self->depth_db * (self->breath.fullness - 1);
+    fit_ebb(self);
 }
 
 /* The paper steers by the loudest band before the filters. A room's strongest resonance then holds
@@ -127,7 +148,7 @@ static void analyse_frame(Squidback *self)
 
     double loudest_db = params->steering * passed_db[now.playing] +
                         (1 - params->steering) * self->levels_db[loudest_of(self->levels_db)];
-    float ceiling = self->format.ceiling * (float)db_to_gain(self->breath_db);
+    float ceiling = self->format.ceiling * (float)db_to_gain(breath_db(self));
     auto_gain_steer(&self->gain, params, loudest_db, ceiling);
 }
 
@@ -165,7 +186,7 @@ static void reset(void *state)
     focus_init(&self->focus, self->params, &self->scale, self->format.rate_hz, self->format.seed);
     self->breath = breath_start();
     self->depth_db = self->params->swell_depth;
-    self->breath_db = self->depth_db * (self->breath.fullness - 1);
+    self->hush_db = 0;
     self->usual_gain_db = -8;
     auto_gain_init(&self->gain, self->format.rate_hz);
     analyse_frame(self);
@@ -178,7 +199,7 @@ static void read_values(const void *state, float *values)
     *values++ = (float)self->scale.points_hz[loudest_of(self->levels_db) + 1];
     values = mempcpy(values, self->levels_db, sizeof self->levels_db);
     values = mempcpy(values, self->gains_db, sizeof self->gains_db);
-    *values++ = (float)self->breath_db;
+    *values++ = (float)breath_db(self);
     *values = self->focus.width > 0 ? (float)self->focus.centre_hz : 0;
 }
 
