@@ -33,6 +33,9 @@ typedef struct {
     size_t inputs, outputs; /* each 1..AGENT_MAX_CHANNELS */
     float ceiling;          /* linear; the safety stage limits what is louder */
     uint64_t seed;
+    /* NULL, or where the host keeps how surely a quiet moment would break the loop, 0..1, as it
+     * does behind a gate or with a speaker that sleeps. */
+    const double *fragility;
 } AgentFormat;
 
 typedef struct AgentType AgentType;

@@ -8,8 +8,9 @@ static const double SWELL_S = 8, EBB_S = 9, TURN_S = 1;
 /* Even a room that hardly answers tires it in the end. */
 static const double LEAST_EFFORT = 0.1, MOST_EFFORT = 4, OWN_EFFORT = 2, OTHERS_EFFORT = 0.1;
 
-/* Others who are this loud halve the pace of its recovery, which never quite stops. */
-static const double CROWDED = 0.1, SLOWEST_RECOVERY = 0.03;
+/* Others who are this loud halve the pace of its recovery. The longer it has waited the less they
+ * can slow it, so that even in a crowd a rest ends within about four minutes. */
+static const double CROWDED = 0.1, PATIENCE_S = 1200;
 
 /* Seconds of rest for each second at the top of a swell. */
 static const double REST_FOR_SONG = 0.6;
@@ -33,7 +34,7 @@ static void swell(Breath *breath, const SquidbackParams *params, double effort, 
         bool spent = breath->weariness >= 1;
         breath->debt_s += params->swell_rest * (spent ? LONG_REST : 1);
         breath->weariness = spent ? 0 : breath->weariness;
-        breath->effort_s = 0;
+        breath->effort_s = breath->waited_s = 0;
         breath->ebbing = true;
     }
 }
@@ -43,7 +44,8 @@ bool breath_listen(Breath *breath, const SquidbackParams *params, Heard heard)
     double frame_s = 1 / params->frame_rate, crowding = pow(heard.others / CROWDED, 2);
     bool was_ebbing = breath->ebbing;
     if (breath->ebbing) {
-        breath->debt_s -= fmax(1 / (1 + crowding), SLOWEST_RECOVERY) * frame_s;
+        breath->waited_s += frame_s;
+        breath->debt_s -= fmax(1 / (1 + crowding), breath->waited_s / PATIENCE_S) * frame_s;
         breath->ebbing = breath->debt_s > 0;
     } else {
         swell(breath, params, OWN_EFFORT * pow(heard.own, 2) + OTHERS_EFFORT * crowding, frame_s);

@@ -10,6 +10,7 @@ typedef struct {
     double effort_s, debt_s; /* of this swell: what it has heard, and the rest that it needs */
     double weariness;        /* 0..1, since the last long rest */
     bool ebbing;
+    double waited_s; /* in this ebb */
     double fullness; /* 0 at the bottom of an ebb, 1 at the top of a swell */
     double rise;     /* of that, in a second */
 } Breath;

@@ -12,14 +12,14 @@ void auto_gain_init(AutoGain *gain, double rate_hz)
 }
 
 void auto_gain_steer(AutoGain *gain, const SquidbackParams *params, double loudest_band_db,
-                     float ceiling)
+                     float ceiling, double release_s)
 {
     double error_db = params->target - loudest_band_db;
     if (fabs(error_db) > params->dead_zone) {
         gain->steered_db += error_db * (error_db > 0 ? params->gain_up : params->gain_down);
     }
     gain->steered_db = clamp(gain->steered_db, -params->max_gain, params->max_gain);
-    gain->release = exp(-STEP_S / params->release);
+    gain->release = exp(-STEP_S / release_s);
     gain->wanted = (float)db_to_gain(gain->steered_db);
     gain->loudest = ceiling * (float)db_to_gain(-params->headroom);
 }

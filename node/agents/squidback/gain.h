@@ -19,7 +19,7 @@ SHOAL_REALTIME void auto_gain_init(AutoGain *gain, double rate_hz);
 
 /* One frame. */
 SHOAL_REALTIME void auto_gain_steer(AutoGain *gain, const SquidbackParams *params,
-                                    double loudest_band_db, float ceiling);
+                                    double loudest_band_db, float ceiling, double release_s);
 
 SHOAL_REALTIME void auto_gain_process(AutoGain *gain, float *samples, size_t count);
 

@@ -77,35 +77,52 @@ static Heard sort_sound(const Squidback *self, const Listening *now)
                    scale * sqrt(others) * db_to_gain(hush_made_up * self->hush_db)};
 }
 
-/* An ebb stops short of where the room's noise would drown a tone. But when half the bands stand
- * well over that noise there is a crowd, whose ebbs would add up to a chord, so it goes deeper. */
+/* How much deeper to ebb, or a crowd's ebbs would add up to a chord. A crowd makes most bands loud,
+ * and jagged too, which noise of any colour does not. */
+static double crowd_db(const float *levels_db, double top_db)
+{
+    const double from_db = -70, smooth_db = 1.8, for_each_jagged_db = 9;
+    float bands_db[SQUIDBACK_BANDS - 1], steps_db[SQUIDBACK_BANDS - 1];
+    for (size_t band = 1; band < SQUIDBACK_BANDS; band++) {
+        bands_db[band - 1] = levels_db[band];
+        steps_db[band - 1] = fabsf(levels_db[band] - levels_db[band - 1]);
+    }
+    return fmin(median(bands_db, COUNT_OF(bands_db)) - top_db - from_db,
+                for_each_jagged_db * (median(steps_db, COUNT_OF(steps_db)) - smooth_db));
+}
+
+/* An ebb stops short of where the room's noise would drown a tone. */
 static void fit_ebb(Squidback *self)
 {
-    enum { FIRST = 2, COUNT = SQUIDBACK_BANDS - FIRST };
-    const double tone_over_band_db = 41, crowd_from_db = -63, uneven_db = 8, most_hush = 0.87;
-    const double settling_s = 3;
+    const double tone_over_band_db = 41, most_hush = 0.87, settling_s = 3;
     const SquidbackParams *params = self->params;
-
-    float bands_db[COUNT], quietest_db = 0;
-    for (size_t band = 0; band < COUNT; band++) {
-        bands_db[band] = self->levels_db[FIRST + band];
-        quietest_db = fminf(quietest_db, bands_db[band]);
+    float quietest_db = 0;
+    for (size_t band = 2; band < SQUIDBACK_BANDS; band++) {
+        quietest_db = fminf(quietest_db, self->levels_db[band]);
     }
-    double middle_db = median(bands_db, COUNT);
     double top_db = gain_to_db(self->format.ceiling) - params->headroom - self->usual_gain_db;
     double depth_db = clamp(top_db - quietest_db - tone_over_band_db, 0, params->swell_depth);
-    double crowd_db =
-        fmin(middle_db - top_db - crowd_from_db, 2 * (middle_db - quietest_db - uneven_db));
-    double hush_db = clamp(crowd_db, 0, most_hush * params->swell_depth);
-
+    double hush_db = clamp(crowd_db(self->levels_db, top_db), 0, most_hush * params->swell_depth);
     self->depth_db += (depth_db - self->depth_db) / (settling_s * params->frame_rate);
     self->hush_db += (hush_db - self->hush_db) / (settling_s * params->frame_rate);
+}
+
+/* A gate shuts on a deep ebb, and in the dip between two tones. So in a fragile loop the ebbs are
+ * shallow and the gain is quick. */
+static double fragility(const Squidback *self)
+{
+    return self->format.fragility && self->params->swell_depth > 0 ? *self->format.fragility : 0;
 }
 
 static double breath_db(const Squidback *self)
 {
     double ebb = 1 - self->breath.fullness;
-    return -ebb * (self->depth_db + ebb * self->hush_db);
+    return -ebb * (self->depth_db + ebb * self->hush_db) * (1 - 0.8 * fragility(self));
+}
+
+static double release_s(const Squidback *self)
+{
+    return self->params->release * pow(0.1, fragility(self));
 }
 
 static void shape_phrase(Squidback *self, const Listening *now)
@@ -149,7 +166,7 @@ static void analyse_frame(Squidback *self)
     double loudest_db = params->steering * passed_db[now.playing] +
                         (1 - params->steering) * self->levels_db[loudest_of(self->levels_db)];
     float ceiling = self->format.ceiling * (float)db_to_gain(breath_db(self));
-    auto_gain_steer(&self->gain, params, loudest_db, ceiling);
+    auto_gain_steer(&self->gain, params, loudest_db, ceiling, release_s(self));
 }
 
 static void process(void *state, const float *const *in, float *const *out, size_t count)

@@ -26,8 +26,9 @@ static const double FIRST_GAP_S = 12, LONGEST_GAP_S = 36, GAP_SCATTER = 0.1;
 static const double FIRST_PATIENCE_S = 5, MOST_PATIENCE_S = 120, TRUSTED_AFTER_S = 30;
 
 /* The loop is hushed when nothing rings. That is part of many pieces, but behind a gate it is the
- * end. A gate shows as more noise during a call than before it. */
-static const double HUSH_DB = 6, HUSH_S = 7, GATE_HUSH_S = 1, GATE_DEPTH_DB = 8;
+ * end. A gate shows as more noise during a call than before it. A tick does not end a hush. */
+static const double HUSH_DB = 6, HUSH_S = 7, GATE_HUSH_S = 1, GATE_DEPTH_DB = 8, BLIP_S = 0.35;
+static const double STALL_MEMORY_S = 150, MOST_STALLS = 4;
 
 /* A smaller change is ignored. A larger one is followed, and measured if it lasts. */
 static const double SLACK_DB = 4, LARGE_CHANGE_DB = 12, LASTING_S = 20;
@@ -61,7 +62,7 @@ struct LoopFinder {
     double gap_s, no_signal_s;
 
     bool doubted, vouched, sounded; /* since the last call */
-    double since_call_s, unvouched_s, hushed_s;
+    double since_call_s, unvouched_s, hushed_s, stirred_s;
     double patience_s, measure_in_s;
 };
 
@@ -312,16 +313,18 @@ static bool is_gated(const LoopFinder *finder)
 }
 
 /* A gate that has shut, or a speaker that has dozed off, needs a call to start the loop again. */
-static bool wants_check(const LoopFinder *finder)
+static bool is_stalled(const LoopFinder *finder)
 {
-    const Path *path = &finder->path;
-    double hushed_s = finder->hushed_s - path->echo.delay_s;
-    bool may = finder->since_call_s > finder->patience_s;
+    double hushed_s = finder->hushed_s - finder->path.echo.delay_s;
     bool may_knock = finder->since_call_s > finder->patience_s / 8;
-    bool stalled = is_gated(finder) ? hushed_s > GATE_HUSH_S && (finder->sounded || may_knock)
-                                    : hushed_s > HUSH_S && !finder->vouched && may_knock;
-    bool overdue = is_measured(path) && finder->unvouched_s > MOST_PATIENCE_S;
-    return stalled || overdue || (may && finder->doubted);
+    return is_gated(finder) ? hushed_s > GATE_HUSH_S && (finder->sounded || may_knock)
+                            : hushed_s > HUSH_S && !finder->vouched && may_knock;
+}
+
+static bool is_in_doubt(const LoopFinder *finder)
+{
+    return (is_measured(&finder->path) && finder->unvouched_s > MOST_PATIENCE_S) ||
+           (finder->doubted && finder->since_call_s > finder->patience_s);
 }
 
 static void watch(LoopFinder *finder, LoopTick tick)
@@ -332,8 +335,9 @@ static void watch(LoopFinder *finder, LoopTick tick)
         finder->path.age_s += tick_s;
         finder->path.quiet_db = fmin(finder->path.quiet_db, tick.microphone_db + 3);
     }
-    bool hushed =
-        !tick.agent_sounds && tick.microphone_db < fmax(finder->path.quiet_db, GATED_DB) + HUSH_DB;
+    bool still = tick.microphone_db < fmax(finder->path.quiet_db, GATED_DB) + HUSH_DB;
+    finder->stirred_s = still ? 0 : finder->stirred_s + tick_s;
+    bool hushed = !tick.agent_sounds && finder->stirred_s < BLIP_S;
     finder->hushed_s = hushed ? finder->hushed_s + tick_s : 0;
     finder->sounded |= tick.agent_sounds;
     finder->since_call_s += tick_s;
@@ -349,9 +353,13 @@ static void watch(LoopFinder *finder, LoopTick tick)
             finder->patience_s = FIRST_PATIENCE_S;
         }
     }
+    bool stalled = is_stalled(finder);
+    bool died = stalled && (finder->sounded || tick.microphone_db < GATED_DB);
+    double stalls = finder->loop.stalls + died - tick_s / STALL_MEMORY_S;
+    finder->loop.stalls = clamp(stalls, 0, MOST_STALLS);
     if (finder->measure_in_s <= 0) {
         loop_finder_measure(finder);
-    } else if (wants_check(finder)) {
+    } else if (stalled || is_in_doubt(finder)) {
         loop_finder_check(finder);
     }
 }

@@ -26,6 +26,7 @@ typedef struct {
     uint8_t wired;    /* as in SoundFaults */
     uint8_t left_out; /* wired microphones beside others that work */
     unsigned paths;   /* how many different ones it has found */
+    double stalls;    /* how often it has lately died and needed a call */
 } Loop;
 
 /* What a tick held. */

@@ -53,7 +53,8 @@ struct Trim {
     double age_s, heard_s; /* since the start, and since the first signal */
 
     float agent_peak, sounding_peak; /* in this tick, and the least that counts */
-    bool tonal;
+    float tone_hz;
+    size_t tone_repeats;
     double sounded_s, silent_s, coax_db;
     unsigned paths;
 
@@ -215,7 +216,7 @@ static void tick(Trim *trim)
         if (trim->paths != loop->paths) {
             take_path(trim, loop);
         }
-        coax(trim, loop, sounding && (trim->tonal || !trim->noisy));
+        coax(trim, loop, sounding && (trim->tone_repeats >= 2 || !trim->noisy));
     }
     glide_gain(trim, loop);
 }
@@ -231,9 +232,12 @@ void trim_watch_agent(Trim *trim, const float *sound, size_t count)
     }
 }
 
-void trim_note_tone(Trim *trim, bool tonal)
+/* Noise and calls pass for a tone now and then, but not at one pitch. */
+void trim_note_tone(Trim *trim, float tone_hz)
 {
-    trim->tonal = tonal;
+    bool same = tone_hz > 0 && fabsf(tone_hz - trim->tone_hz) < 0.01F * tone_hz;
+    trim->tone_repeats = same ? trim->tone_repeats + 1 : 0;
+    trim->tone_hz = tone_hz;
 }
 
 void trim_hold(Trim *trim, bool hold)

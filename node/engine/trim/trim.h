@@ -34,7 +34,7 @@ SHOAL_REALTIME void trim_amplify(Trim *trim, float *const *microphones, size_t c
 SHOAL_REALTIME void trim_watch_agent(Trim *trim, const float *sound, size_t count);
 
 /* Whether a tone stands out at the speakers. */
-SHOAL_REALTIME void trim_note_tone(Trim *trim, bool tonal);
+SHOAL_REALTIME void trim_note_tone(Trim *trim, float tone_hz);
 
 /* While the speakers are faded out there is nothing to hear, and it holds what it knows. */
 SHOAL_REALTIME void trim_hold(Trim *trim, bool hold);

@@ -84,6 +84,15 @@ def test_a_node_sings_through_a_random_pair_of_faults(tmp_path, seed):
     check_sings(tmp_path, *random_pair(seed), 60, seed)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("place, fault", [
+    pytest.param(place, fault, marks=[] if (place, fault) == ("living_room", "gate") else
+                 pytest.mark.slow) for place in PLACES for fault in ["gate", "sleep"]])
+def test_squidback_s_ebbs_do_not_keep_breaking_a_fragile_loop(tmp_path, place, fault):
+    tones = semitones(play(tmp_path, "squidback", place, 240, -10, **FAULTS[fault]))
+    assert np.mean([tone is not None for tone in tones]) >= 0.8
+
+
 @pytest.mark.parametrize("bundle", ["usb-dongle", "wireless-speaker", "phone"])
 def test_a_node_sings_through_each_bundle(tmp_path, bundle):
     tones = semitones(play(tmp_path, "squidback", "living_room", 12, equipment=bundle))
