@@ -138,6 +138,13 @@ void agent_take_midi(Agent *agent, const uint8_t message[3])
     }
 }
 
+void agent_take_fragility(Agent *agent, double fragility)
+{
+    if (agent->type->take_fragility) {
+        agent->type->take_fragility(agent->state, fragility);
+    }
+}
+
 void agent_reset(Agent *agent)
 {
     agent->type->reset(agent->state);

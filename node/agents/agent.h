@@ -33,9 +33,6 @@ typedef struct {
     size_t inputs, outputs; /* each 1..AGENT_MAX_CHANNELS */
     float ceiling;          /* linear; the safety stage limits what is louder */
     uint64_t seed;
-    /* NULL, or where the host keeps how surely a quiet moment would break the loop, 0..1, as it
-     * does behind a gate or with a speaker that sleeps. */
-    const double *fragility;
 } AgentFormat;
 
 typedef struct AgentType AgentType;
@@ -83,6 +80,10 @@ struct AgentType {
     /* Takes a three-byte MIDI message, which acts from the next sample. May be NULL. */
     void (*take_midi)(void *state, const uint8_t message[3]);
 
+    /* Learns how surely a quiet moment would break the loop, 0..1, as it does behind a gate or with
+     * a speaker that sleeps. May be NULL. */
+    void (*take_fragility)(void *state, double fragility);
+
     /* `count` is 1..AGENT_MAX_BLOCK. The inputs are finite and do not overlap the outputs. */
     void (*process)(void *state, const float *const *in, float *const *out, size_t count);
 
@@ -101,6 +102,7 @@ void agent_free(Agent *agent);
  * next sample. A `fixed` parameter does not change. */
 SHOAL_REALTIME void agent_set(Agent *agent, const Param *param, double value);
 SHOAL_REALTIME void agent_take_midi(Agent *agent, const uint8_t message[3]);
+SHOAL_REALTIME void agent_take_fragility(Agent *agent, double fragility);
 
 /* Takes any `count`. */
 SHOAL_REALTIME void agent_process(Agent *agent, const float *const *in, float *const *out,

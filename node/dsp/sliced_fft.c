@@ -78,9 +78,8 @@ static inline void butterfly(float *re, float *im, size_t low, size_t high, floa
     im[high] = step_re * sine + step_im * cosine;
 }
 
-/* The last three passes at once, on each run of LANES values. Side by side, the runs are vectors.
- */
-SHOAL_KERNEL static void narrow_butterflies(float *restrict re, float *restrict im)
+/* The last three passes at once, on each run of LANES values, which stays in registers. */
+static void narrow_butterflies(float *restrict re, float *restrict im)
 {
     const float root = (float)M_SQRT1_2;
     const float cosines[] = {1, root, 0, -root}, sines[] = {0, -root, -1, -root};

@@ -28,7 +28,6 @@ struct Engine {
     Safety *safety;
     FaultWatch *fault_watch;
     double assumed_loop_db; /* the last that was measured, or what a fixed gain implies */
-    double fragility;       /* of the loop, for the agent */
     bool audible;
 
     size_t rest_left; /* samples */
@@ -51,7 +50,6 @@ static void schedule_meters(Engine *engine)
 
 Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Error *error)
 {
-    Engine *engine = allocate(1, sizeof *engine);
     Random seeds = {seed};
     AgentFormat format = {
         .rate_hz = rate_hz,
@@ -59,11 +57,9 @@ Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Er
         .outputs = (size_t)config->outputs,
         .ceiling = (float)db_to_gain(config->ceiling),
         .seed = random_bits(&seeds),
-        .fragility = &engine->fragility,
     };
     Agent *agent = agent_new(config->agent, config->params, format, error);
     if (!agent) {
-        free(engine);
         return NULL;
     }
     TrimConfig trim = {
@@ -76,6 +72,7 @@ Engine *engine_new(const EngineConfig *config, double rate_hz, uint64_t seed, Er
         .seed = random_bits(&seeds),
     };
 
+    Engine *engine = allocate(1, sizeof *engine);
     engine->rate_hz = rate_hz;
     engine->inputs = format.inputs;
     engine->outputs = format.outputs;
@@ -199,7 +196,7 @@ static void meter_output(Engine *engine, const float *const *out, size_t count)
         status->tone_hz =
             main_tone(played, spectrum_size(engine->output_spectrum), engine->rate_hz).hz;
         trim_note_tone(engine->trim, status->tone_hz);
-        engine->fragility = fmin(1, trim_loop(engine->trim).stalls);
+        agent_take_fragility(engine->agent, fmin(1, trim_loop(engine->trim).stalls));
         look_for_faults(engine, played);
         status->limiter_db =
             (float)gain_to_db(1 / limiter_take_lowest_gain(safety_limiter(engine->safety)));

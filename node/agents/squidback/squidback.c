@@ -42,6 +42,7 @@ typedef struct {
     Focus focus;
     Breath breath;
     double depth_db, hush_db; /* of an ebb, and what a crowd adds to it */
+    double fragility;
     AutoGain gain;
     double usual_gain_db; /* from input to output, at the tones that it has sung */
 
@@ -109,20 +110,21 @@ static void fit_ebb(Squidback *self)
 
 /* A gate shuts on a deep ebb, and in the dip between two tones. So in a fragile loop the ebbs are
  * shallow and the gain is quick. */
-static double fragility(const Squidback *self)
+static void take_fragility(void *state, double fragility)
 {
-    return self->format.fragility && self->params->swell_depth > 0 ? *self->format.fragility : 0;
+    Squidback *self = state;
+    self->fragility = self->params->swell_depth > 0 ? fragility : 0;
 }
 
 static double breath_db(const Squidback *self)
 {
     double ebb = 1 - self->breath.fullness;
-    return -ebb * (self->depth_db + ebb * self->hush_db) * (1 - 0.8 * fragility(self));
+    return -ebb * (self->depth_db + ebb * self->hush_db) * (1 - 0.8 * self->fragility);
 }
 
 static double release_s(const Squidback *self)
 {
-    return self->params->release * pow(0.1, fragility(self));
+    return self->params->release * pow(0.1, self->fragility);
 }
 
 static void shape_phrase(Squidback *self, const Listening *now)
@@ -263,6 +265,7 @@ const AgentType SQUIDBACK = {
     .create = create,
     .destroy = destroy,
     .reset = reset,
+    .take_fragility = take_fragility,
     .process = process,
     .read = read_values,
 };

@@ -371,6 +371,15 @@ void graph_reset(Graph *graph)
     }
 }
 
+void graph_take_fragility(Graph *graph, double fragility)
+{
+    for (size_t i = 0; i < graph->count; i++) {
+        if (graph->steps[i].unit->agent) {
+            agent_take_fragility(graph->steps[i].state, fragility);
+        }
+    }
+}
+
 const Agent *graph_agent(const Graph *graph, const Unit *unit)
 {
     return graph->steps[unit->index].state;

@@ -22,5 +22,6 @@ SHOAL_REALTIME size_t graph_longest_block(const Graph *graph);
 SHOAL_REALTIME void graph_process(Graph *graph, const float *const *in, float *const *out,
                                   size_t count);
 SHOAL_REALTIME void graph_reset(Graph *graph);
+SHOAL_REALTIME void graph_take_fragility(Graph *graph, double fragility);
 
 SHOAL_REALTIME const Agent *graph_agent(const Graph *graph, const Unit *unit);

@@ -128,6 +128,11 @@ static void take_midi(void *state, const uint8_t message[3])
     graph_steer_agents(player->graph);
 }
 
+static void take_fragility(void *state, double fragility)
+{
+    graph_take_fragility(((Player *)state)->graph, fragility);
+}
+
 static void process_in_parts(Player *player, const float *const *in, float *const *out,
                              size_t count)
 {
@@ -245,6 +250,7 @@ const AgentType PLAYER = {
     .retune = retune,
     .reset = reset,
     .take_midi = take_midi,
+    .take_fragility = take_fragility,
     .process = process,
     .read = read_gauges,
 };
