@@ -65,7 +65,7 @@ static size_t loudest_of(const float *levels_db)
 static Heard sort_sound(const Squidback *self, const Listening *now)
 {
     const double sine_in_a_band = 0.45; /* what one of amplitude 1 reads */
-    const double hush_made_up = 0.8;
+    const double hush_weight = 1.2;
     double own = 0, others = 0;
     for (size_t band = 0; band < SQUIDBACK_BANDS; band++) {
         double power = db_to_gain(2 * now->levels_db[band]), share = own_share(now, band);
@@ -75,14 +75,14 @@ static Heard sort_sound(const Squidback *self, const Listening *now)
     double scale = db_to_gain(self->usual_gain_db + self->params->headroom) /
                    (sine_in_a_band * self->format.ceiling);
     return (Heard){scale * sqrt(own),
-                   scale * sqrt(others) * db_to_gain(hush_made_up * self->hush_db)};
+                   scale * sqrt(others) * db_to_gain(hush_weight * self->hush_db)};
 }
 
 /* How much deeper to ebb, or a crowd's ebbs would add up to a chord. A crowd makes most bands loud,
  * and jagged too, which noise of any colour does not. */
 static double crowd_db(const float *levels_db, double top_db)
 {
-    const double from_db = -70, smooth_db = 1.8, for_each_jagged_db = 9;
+    const double from_db = -73, smooth_db = 1.6, for_each_jagged_db = 15;
     float bands_db[SQUIDBACK_BANDS - 1], steps_db[SQUIDBACK_BANDS - 1];
     for (size_t band = 1; band < SQUIDBACK_BANDS; band++) {
         bands_db[band - 1] = levels_db[band];
