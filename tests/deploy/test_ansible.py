@@ -273,12 +273,11 @@ def test_a_patch_travels_with_the_files_that_it_names(show):
                        ("parts/tone.xml", TONE.format(hz=550))]:
         (show.folder / name).parent.mkdir()
         (show.folder / name).write_text(text)
-    show.variables.update(shoal_patch="patches/main.xml",
-                          shoal_settings={"node": {"input_gain": 0}})
+    show.variables["shoal_patch"] = "patches/main.xml"
     assert changes(show.play("site.yml", "--check")) > 0
     show.play()
     show.wait_for_tone(550)
-    show.variables.update(shoal_patch="tone.xml", shoal_settings={"node": show.node})
+    show.variables["shoal_patch"] = "tone.xml"
     show.play()
 
 
