@@ -15,11 +15,11 @@
 #include "node/agents/squidback/bands.h"
 #include "node/agents/squidback/bank.h"
 #include "node/agents/squidback/breath.h"
+#include "node/agents/squidback/ebb.h"
 #include "node/agents/squidback/focus.h"
 #include "node/agents/squidback/gain.h"
 #include "node/agents/squidback/reductions.h"
 #include "node/dsp/level.h"
-#include "node/dsp/median.h"
 
 static const Reading READINGS[] = {
     {"gain", "dB", 1, "Auto gain, with its backing off"},
@@ -41,7 +41,7 @@ typedef struct {
     Bank bank;
     Focus focus;
     Breath breath;
-    double depth_db, hush_db; /* of an ebb, and what a crowd adds to it */
+    Ebb ebb;
     double fragility;
     AutoGain gain;
     double usual_gain_db; /* from input to output, at the tones that it has sung */
@@ -75,56 +75,7 @@ static Heard sort_sound(const Squidback *self, const Listening *now)
     double scale = db_to_gain(self->usual_gain_db + self->params->headroom) /
                    (sine_in_a_band * self->format.ceiling);
     return (Heard){scale * sqrt(own),
-                   scale * sqrt(others) * db_to_gain(hush_weight * self->hush_db)};
-}
-
-/* How much deeper to ebb, or a crowd's ebbs would add up to a chord. A crowd makes most bands loud,
- * and jagged too, which noise of any colour does not. */
-static double crowd_db(const float *levels_db, double top_db)
-{
-    const double from_db = -73, smooth_db = 1.6, for_each_jagged_db = 15;
-    float bands_db[SQUIDBACK_BANDS - 1], steps_db[SQUIDBACK_BANDS - 1];
-    for (size_t band = 1; band < SQUIDBACK_BANDS; band++) {
-        bands_db[band - 1] = levels_db[band];
-        steps_db[band - 1] = fabsf(levels_db[band] - levels_db[band - 1]);
-    }
-    return fmin(median(bands_db, COUNT_OF(bands_db)) - top_db - from_db,
-                for_each_jagged_db * (median(steps_db, COUNT_OF(steps_db)) - smooth_db));
-}
-
-/* An ebb stops short of where the room's noise would drown a tone. */
-static void fit_ebb(Squidback *self)
-{
-    const double tone_over_band_db = 41, most_hush = 0.87, settling_s = 3;
-    const SquidbackParams *params = self->params;
-    float quietest_db = 0;
-    for (size_t band = 2; band < SQUIDBACK_BANDS; band++) {
-        quietest_db = fminf(quietest_db, self->levels_db[band]);
-    }
-    double top_db = gain_to_db(self->format.ceiling) - params->headroom - self->usual_gain_db;
-    double depth_db = clamp(top_db - quietest_db - tone_over_band_db, 0, params->swell_depth);
-    double hush_db = clamp(crowd_db(self->levels_db, top_db), 0, most_hush * params->swell_depth);
-    self->depth_db += (depth_db - self->depth_db) / (settling_s * params->frame_rate);
-    self->hush_db += (hush_db - self->hush_db) / (settling_s * params->frame_rate);
-}
-
-/* A gate shuts on a deep ebb, and in the dip between two tones. So in a fragile loop the ebbs are
- * shallow and the gain is quick. */
-static void take_fragility(void *state, double fragility)
-{
-    Squidback *self = state;
-    self->fragility = self->params->swell_depth > 0 ? fragility : 0;
-}
-
-static double breath_db(const Squidback *self)
-{
-    double ebb = 1 - self->breath.fullness;
-    return -ebb * (self->depth_db + ebb * self->hush_db) * (1 - 0.8 * self->fragility);
-}
-
-static double release_s(const Squidback *self)
-{
-    return self->params->release * pow(0.1, self->fragility);
+                   scale * sqrt(others) * db_to_gain(hush_weight * self->ebb.hush_db)};
 }
 
 static void shape_phrase(Squidback *self, const Listening *now)
@@ -132,7 +83,7 @@ static void shape_phrase(Squidback *self, const Listening *now)
     const double usual_s = 120, shut_db = -139;
     const SquidbackParams *params = self->params;
     if (now->levels_db[now->playing] < shut_db ||
-        (params->register_width == 0 && params->swell_depth == 0 && self->depth_db < 0.01)) {
+        (params->register_width == 0 && params->swell_depth == 0 && self->ebb.depth_db < 0.01)) {
         return;
     }
     double gain_db = auto_gain_db(&self->gain) + now->passed_db;
@@ -142,7 +93,8 @@ static void shape_phrase(Squidback *self, const Listening *now)
     if (breath_listen(&self->breath, params, sort_sound(self, now))) {
         focus_move(&self->focus, params);
     }
-    fit_ebb(self);
+    double top_db = gain_to_db(self->format.ceiling) - params->headroom - self->usual_gain_db;
+    ebb_listen(&self->ebb, params, self->levels_db, top_db);
 }
 
 /* The paper steers by the loudest band before the filters. A room's strongest resonance then holds
@@ -164,11 +116,13 @@ static void analyse_frame(Squidback *self)
     reductions_update(&self->reductions, params, &now, self->gains_db);
     bank_set(&self->bank, self->gains_db, self->until_frame);
     shape_phrase(self, &now);
+    ebb_heed(&self->ebb, params, self->fragility);
 
     double loudest_db = params->steering * passed_db[now.playing] +
                         (1 - params->steering) * self->levels_db[loudest_of(self->levels_db)];
-    float ceiling = self->format.ceiling * (float)db_to_gain(breath_db(self));
-    auto_gain_steer(&self->gain, params, loudest_db, ceiling, release_s(self));
+    float ceiling =
+        self->format.ceiling * (float)db_to_gain(ebb_level_db(&self->ebb, self->breath.fullness));
+    auto_gain_steer(&self->gain, params, loudest_db, ceiling, ebb_release_s(&self->ebb, params));
 }
 
 static void process(void *state, const float *const *in, float *const *out, size_t count)
@@ -204,11 +158,15 @@ static void reset(void *state)
     bank_clear(&self->bank);
     focus_init(&self->focus, self->params, &self->scale, self->format.rate_hz, self->format.seed);
     self->breath = breath_start();
-    self->depth_db = self->params->swell_depth;
-    self->hush_db = 0;
+    self->ebb = ebb_start(self->params);
     self->usual_gain_db = -8;
     auto_gain_init(&self->gain, self->format.rate_hz);
     analyse_frame(self);
+}
+
+static void take_fragility(void *state, double fragility)
+{
+    ((Squidback *)state)->fragility = fragility;
 }
 
 static void read_values(const void *state, float *values)
@@ -218,7 +176,7 @@ static void read_values(const void *state, float *values)
     *values++ = (float)self->scale.points_hz[loudest_of(self->levels_db) + 1];
     values = mempcpy(values, self->levels_db, sizeof self->levels_db);
     values = mempcpy(values, self->gains_db, sizeof self->gains_db);
-    *values++ = (float)breath_db(self);
+    *values++ = (float)ebb_level_db(&self->ebb, self->breath.fullness);
     *values = self->focus.width > 0 ? (float)self->focus.centre_hz : 0;
 }
 

@@ -18,6 +18,7 @@
   when: _is_node and shoal_playing | bool and not ansible_check_mode
   block:
     - name: Wait for its audio  # noqa: command-instead-of-module
+      become: false
       ansible.builtin.command: systemctl show --value --property StatusText shoal-node
       register: _status
       until: _status.stdout is match('playing|resting')
