@@ -67,7 +67,7 @@ def test_a_few_strong_resonances_have_to_take_turns(tmp_path):
 def test_it_behaves_alike_at_every_rate(tmp_path):
     levels, pitches = [], []
     for rate in [44100, 48000, 96000]:
-        take = Take(tmp_path / str(rate), *room("church"), "--seconds", 150, "--rate", rate)
+        take = Take(tmp_path / str(rate), *room("church"), "--seconds", 600, "--rate", rate)
         assert_varied(take)
         readings = take.readings()
         levels.append(readings["engine:output_db"][100:].mean())
