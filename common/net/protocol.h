@@ -1,5 +1,5 @@
-/* Shoal's packets, as docs/developers/protocol.md describes them: each is one flat OSC bundle that fits any
- * MTU. A node sends reports, and a coordinator answers with acknowledgements.
+/* Shoal's packets, as docs/developers/protocol.md describes them: each is one flat OSC bundle that
+ * fits any MTU. A node sends reports, and a coordinator answers with acknowledgements.
  *
  * These functions keep no state, so any thread but the audio thread may call them. A NULL key
  * means a trusted network: nothing is signed, and signatures are not checked. */

@@ -69,7 +69,8 @@ def test_caddy_s_service_takes_the_caddyfile_and_passes_the_password_and_the_liv
     name = "shoal.localhost"
     (office.folder / "Caddyfile").write_text(
         "{\nskip_install_trust\n}\n"
-        + recipe("installers/coordinator.md", "shoal.example.org {").replace("shoal.example.org", name))
+        + recipe("installers/coordinator.md", "shoal.example.org {")
+        .replace("shoal.example.org", name))
     office.run("env", "-i", f"HOME={office.folder}", shutil.which("caddy"), *reload[1:])
     root = wait_until(lambda: next(office.folder.glob(".local/**/root.crt"), None), caddy.log)
     tls = ssl.create_default_context(cafile=root)

@@ -1,4 +1,4 @@
-"""A simulated node: it speaks docs/developers/protocol.md to a coordinator on loopback, and makes no sound."""
+"""A simulated node that makes no sound. It speaks docs/developers/protocol.md over loopback."""
 import hashlib
 import math
 import random

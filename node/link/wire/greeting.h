@@ -1,6 +1,7 @@
 /* The one message by which peers meet, ask for each other's sound and agree on its keys. It is an
- * RTCP APP packet on the sound's own port, laid out in docs/developers/link-protocol.md. Each greeting says
- * all that its sender wants, so any may be lost. A NULL key signs with zeros. Any thread. */
+ * RTCP APP packet on the sound's own port, laid out in docs/developers/link-protocol.md. Each
+ * greeting says all that its sender wants, so any may be lost. A NULL key signs with zeros. Any
+ * thread. */
 #pragma once
 
 #include "common/net/report.h"

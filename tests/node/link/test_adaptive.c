@@ -114,7 +114,8 @@ TEST(protection_that_was_dropped_too_soon_is_kept_longer)
     assert_near(hold_after_a_loss_s(&loop, &time_s, 600), 30, 0.1);
 }
 
-/* Holds the sender to the stream that every node of version 1 reads: see docs/developers/link-protocol.md. */
+/* Holds the sender to the stream that every node of version 1 reads: see
+ * docs/developers/link-protocol.md. */
 static void check_fixed(void *copies, size_t from, __attribute__((unused)) size_t to,
                         const RtpPacket *packet)
 {

@@ -11,7 +11,8 @@ from support.takes import Take, write_wav
 
 EXAMPLES = ROOT / "deploy/examples"
 RATE = 48000
-STEPS = re.findall(r"```xml\n(.*?)```", (ROOT / "docs/artists/patches-tutorial.md").read_text(), re.S)
+TUTORIAL = ROOT / "docs/artists/patches-tutorial.md"
+STEPS = re.findall(r"```xml\n(.*?)```", TUTORIAL.read_text(), re.S)
 METER = """<Audio><var name="other" value="$otherLevel"/><var name="onsets" value="$onset.count"/>
            <Squidback/></Audio>"""
 NEIGHBOURS = "[node b]\nposition = 9, 2\n[node c]\nposition = 3, 6\n[node d]\nposition = 9, 6\n"

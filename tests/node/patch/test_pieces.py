@@ -141,7 +141,8 @@ def test_the_schema_accepts_the_examples_and_refuses_mistakes(tmp_path):
 
 
 def test_the_manuals_patches_are_valid_and_give_no_warning(tmp_path):
-    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/artists/patches*.md"))
+    pages = "".join(page.read_text(encoding="utf-8")
+                    for page in ROOT.glob("docs/artists/patches*.md"))
     patches = re.findall(r"```xml\n(.*?)```", pages, re.S)
     assert len(patches) >= 5
     for text in patches:
@@ -151,7 +152,8 @@ def test_the_manuals_patches_are_valid_and_give_no_warning(tmp_path):
 
 
 def test_the_reference_names_every_element_and_every_web_audio_attribute():
-    page = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/artists/patches*.md"))
+    page = "".join(page.read_text(encoding="utf-8")
+                   for page in ROOT.glob("docs/artists/patches*.md"))
     schema = Tree.parse(SCHEMA).getroot()
     names = [element.get("name") for element in schema.findall("{*}element")]
     for kind in schema.findall("{*}complexType"):

@@ -63,7 +63,7 @@ def test_a_few_strong_resonances_have_to_take_turns(tmp_path):
     assert_varied(Take(tmp_path / "take", "--ir", ir, "--seconds", 300))
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_it_behaves_alike_at_every_rate(tmp_path):
     levels, pitches = [], []
     for rate in [44100, 48000, 96000]:
