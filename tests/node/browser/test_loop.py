@@ -23,7 +23,7 @@ TAP = """const asking = setInterval(async () => {
     document.querySelector("body:not(.playing) #start")?.click();
   }
 }, 500);"""
-PULSE = """load-module module-native-protocol-unix auth-anonymous=1 socket=/dev/shm/pulse
+PULSE = """load-module module-native-protocol-unix auth-anonymous=1 socket=/dev/shm/sound
 load-module module-jack-sink client_name=speaker channels=1 connect=no
 load-module module-jack-source client_name=microphone source_name=room channels=1 connect=no
 set-default-source room
@@ -54,7 +54,7 @@ def play(lab, browser, nodes):
     (folder / "host/tap.js").write_text(TAP)
     (folder / "pulse.pa").write_text(PULSE)
     env = {"HOME": str(folder), "XDG_RUNTIME_DIR": "/dev/shm",
-           "PULSE_SERVER": "unix:/dev/shm/pulse"}
+           "PULSE_SERVER": "unix:/dev/shm/sound"}
 
     server = host.spawn("/usr/bin/python3", "-m", "http.server", "-b", "127.0.0.1",
                         "-d", "host", 8800)
