@@ -14,6 +14,7 @@ Exchange *exchange_new(double rate_hz, double lead_s);
 void exchange_free(Exchange *exchange);
 
 /* The audio thread's side. `now_s` is the steady clock that both sides use. */
+SHOAL_REALTIME void exchange_set_period(Exchange *exchange, size_t period);
 SHOAL_REALTIME void exchange_pull(Exchange *exchange, float *samples, size_t count, double now_s);
 
 /* The rest belong to the link's thread. */
@@ -21,7 +22,7 @@ SHOAL_REALTIME void exchange_pull(Exchange *exchange, float *samples, size_t cou
 /* Reads the notes. False while the audio thread stands still. */
 bool exchange_update(Exchange *exchange, double now_s);
 
-/* The audio clock: how far the audio thread may have asked for sound by a time. */
+/* How far the audio thread may have asked for sound by a time; NaN round an xrun. */
 double exchange_audio_s(const Exchange *exchange, double time_s);
 
 /* How many samples to supply now. `audio_s` gets the time of the first, less how early it is made,

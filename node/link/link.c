@@ -55,6 +55,13 @@ struct Link {
     double next_status_s;
 };
 
+void link_set_period(Link *link, size_t period)
+{
+    if (link->exchange) {
+        exchange_set_period(link->exchange, period);
+    }
+}
+
 void link_pull(Link *link, float *from_peers, size_t count)
 {
     if (link->exchange) {

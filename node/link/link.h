@@ -36,6 +36,9 @@ Link *link_start(const LinkConfig *config, const LinkNode *node, Error *error);
 /* Only once the audio thread has stopped using it. NULL is ignored. */
 void link_stop(Link *link);
 
+/* The length of the whole cycle, for a host that pulls it in pieces. */
+SHOAL_REALTIME void link_set_period(Link *link, size_t period);
+
 /* Call these two round each engine_process(), with any count. The first fills `from_peers`; the
  * second takes `to_peers` and, for listening in, the first speaker's signal. */
 SHOAL_REALTIME void link_pull(Link *link, float *from_peers, size_t count);

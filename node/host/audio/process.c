@@ -111,6 +111,7 @@ SHOAL_REALTIME static void render(Process *process, const Cycle *cycle, size_t s
     }
     Link *link = process->piece->link;
     if (link) {
+        link_set_period(link, cycle->count);
         link_pull(link, process->from_peers, count);
     } else {
         memset(process->from_peers, 0, count * sizeof(float));

@@ -84,26 +84,42 @@ static void note_lateness(Arrivals *arrivals, double lateness_s)
     arrivals->jitter_s = arrivals->window_count < WINDOWS_TO_JUDGE ? worst_s : second_s;
 }
 
+/* A rise that lasts is the sender's xrun, or a queue, which will count when it drains. */
+static void excuse_rise(Arrivals *arrivals, double rise_s)
+{
+    double *lateness_s = &arrivals->lateness_s[(arrivals->window_count - 1) % ARRIVALS_MEMORY];
+    *lateness_s -= clamp(rise_s, 0, *lateness_s);
+}
+
 static void close_window(Arrivals *arrivals)
 {
     predict(arrivals, arrivals->opened_s + WINDOW_S / 2);
     double miss_s = arrivals->lowest_s;
-    double spread_s = arrivals->highest_s - arrivals->lowest_s;
+    double spread_s = arrivals->spread_s;
     double noise_variance = square(LEAST_NOISE_S + NOISE_PER_SPREAD * spread_s);
     double reach_s = LEAST_JUMP_S + 3 * sqrt(arrivals->floor_variance + noise_variance);
 
     if (arrivals->known && fabs(miss_s) < reach_s) {
         correct(arrivals, miss_s, noise_variance);
         spread_s += fmax(miss_s, 0);
-    } else if (!arrivals->known || ++arrivals->strays == STRAYS_IN_A_JUMP) {
+    } else if (arrivals->known) {
+        excuse_rise(arrivals, miss_s - arrivals->last_miss_s);
+        arrivals->strays++;
+    }
+    if (!arrivals->known || arrivals->strays == STRAYS_IN_A_JUMP) {
         jump(arrivals, miss_s, noise_variance);
     }
+    arrivals->last_miss_s = arrivals->strays > 0 ? miss_s : 0;
     note_lateness(arrivals, spread_s);
     arrivals->count = 0;
 }
 
 void arrivals_add(Arrivals *arrivals, double arrival_s, double transit_s)
 {
+    if (isnan(arrival_s)) {
+        arrivals->highest_s = -INFINITY;
+        return;
+    }
     /* A window that a silence has cut short says too little. */
     if (arrival_s > arrivals->opened_s + 2 * WINDOW_S) {
         arrivals->count = 0;
@@ -115,7 +131,9 @@ void arrivals_add(Arrivals *arrivals, double arrival_s, double transit_s)
     if (arrivals->count++ == 0) {
         arrivals->opened_s = arrival_s;
         arrivals->lowest_s = arrivals->highest_s = height_s;
+        arrivals->spread_s = 0;
     }
     arrivals->lowest_s = fmin(arrivals->lowest_s, height_s);
     arrivals->highest_s = fmax(arrivals->highest_s, height_s);
+    arrivals->spread_s = fmax(arrivals->spread_s, arrivals->highest_s - arrivals->lowest_s);
 }

@@ -5,7 +5,8 @@
  * line: the floor, whose slope is the drift between the two crystals. A Kalman filter follows that
  * line, quickly at first and then ever more calmly. How far packets land above it is the jitter.
  * When the floor itself jumps, after an xrun or a change of route, the line moves and keeps its
- * slope. Times are in seconds. One thread at a time may use it. */
+ * slope. An xrun at either end is no jitter: a longer buffer would not have saved the sound.
+ * Times are in seconds. One thread at a time may use it. */
 #pragma once
 
 #include "common/base.h"
@@ -20,7 +21,9 @@ typedef struct {
 
     /* The open window, measured from the floor. */
     size_t count;
-    double opened_s, lowest_s, highest_s;
+    double opened_s, lowest_s, spread_s;
+    double highest_s; /* since our own clock was last in doubt */
+    double last_miss_s; /* how far the window before lay above the floor */
 
     double lateness_s[ARRIVALS_MEMORY]; /* the worst of each window */
     size_t window_count;
@@ -32,5 +35,6 @@ void arrivals_init(Arrivals *arrivals);
 /* After a silence: forgets the floor, and keeps the drift and the jitter. */
 void arrivals_restart(Arrivals *arrivals);
 
+/* Both are NaN for a packet that came while our own clock was in doubt. */
 void arrivals_add(Arrivals *arrivals, double arrival_s, double transit_s);
 double arrivals_floor_s(const Arrivals *arrivals, double time_s);

@@ -4,7 +4,8 @@
  *
  * It listens for a quarter of a second before it plays, and again after every silence.
  * Times are by the audio clock, in seconds: a packet's is that of the latest sample that may have
- * been asked for when it came. Not for the audio thread; one thread at a time may use it. */
+ * been asked for when it came, or NaN if that clock may have slipped. Not for the audio thread; one
+ * thread at a time may use it. */
 #pragma once
 
 #include "node/link/wire/rtp.h"

@@ -38,6 +38,7 @@ static void tick(Threads *threads, double now_s)
 /* In pieces of at most 256, as the node pulls. */
 static void play_period(Threads *threads, double now_s)
 {
+    exchange_set_period(threads->exchange, threads->period);
     for (size_t done = 0; done < threads->period; done += 256) {
         float samples[256];
         size_t count = min_size(threads->period - done, 256);
@@ -89,6 +90,7 @@ TEST(a_late_link_thread_makes_a_dip_and_no_click_and_works_further_ahead_for_a_w
     assert_in_range(exchange_underruns(threads.exchange), 1, 5);
     assert_between(threads.largest_step, 0, 0.011);
     run_until(&threads, 45);
+    exchange_update(threads.exchange, 45);
     assert_between((double)threads.supplied / RATE_HZ - exchange_audio_s(threads.exchange, 45),
                    -0.003, 0.003);
     exchange_free(threads.exchange);
