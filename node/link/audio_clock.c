@@ -8,7 +8,7 @@ static const double LEAST_LATE_S = 0.001;
 
 /* In periods. */
 static const double LATE = 0.5;
-static const double CATCH_UP = 1;   /* beyond the cycle that is due; a card holds two or three */
+static const double CATCH_UP = 1;  /* beyond the cycle that is due; a card holds two or three */
 static const double SLIPPED = 1.5; /* late for so long, it is not catching up */
 
 void audio_clock_init(AudioClock *clock, double rate_hz)

@@ -34,6 +34,6 @@ bool audio_clock_in_doubt(const AudioClock *clock, double time_s);
  * an audio thread that is overdue could no longer catch up. */
 double audio_clock_read_s(const AudioClock *clock, double time_s);
 
-/* When the audio thread will want the block that follows `samples`, and when it is next expected. */
+/* When the audio thread will want the block after `samples`, and when it is next expected. */
 double audio_clock_wanted_s(const AudioClock *clock, uint64_t samples);
 double audio_clock_next_pull_s(const AudioClock *clock);

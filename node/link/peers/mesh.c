@@ -49,6 +49,7 @@ Mesh *mesh_new(const MeshSetup *setup)
     if (setup->key) {
         mesh->key = *setup->key;
         self->key = &mesh->key;
+        cipher_prepare();
     }
     self->format = stream_format((Codec)config->codec, setup->rate_hz, config->redundancy);
     self->rate_hz = setup->rate_hz;

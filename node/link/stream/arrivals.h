@@ -22,7 +22,7 @@ typedef struct {
     /* The open window, measured from the floor. */
     size_t count;
     double opened_s, lowest_s, spread_s;
-    double highest_s; /* since our own clock was last in doubt */
+    double highest_s;   /* since our own clock was last in doubt */
     double last_miss_s; /* how far the window before lay above the floor */
 
     double lateness_s[ARRIVALS_MEMORY]; /* the worst of each window */

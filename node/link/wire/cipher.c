@@ -24,13 +24,18 @@ static void start_library(void)
     }
 }
 
+void cipher_prepare(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_library);
+}
+
 Cipher *cipher_new(const Key *key, StreamSeed seed)
 {
     if (!key) {
         return NULL;
     }
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start_library);
+    cipher_prepare();
 
     uint8_t salt[3 * sizeof(Id)];
     uint8_t *cursor = salt;

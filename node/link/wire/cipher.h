@@ -20,6 +20,9 @@ typedef enum { CIPHER_OPENED, CIPHER_FORGED, CIPHER_REPLAYED } CipherVerdict;
 
 typedef struct Cipher Cipher;
 
+/* Starts libsrtp, whose self-tests would otherwise hold up the first stream for many periods. */
+void cipher_prepare(void);
+
 /* NULL for a NULL key. Use it either to seal or to open. */
 Cipher *cipher_new(const Key *key, StreamSeed seed);
 void cipher_free(Cipher *cipher);
