@@ -17,9 +17,9 @@ enum {
 
 static const double REST_S = 0.05; /* between rounds, however many events come */
 
-/* A commit costs the card some 50 kB beyond its records. On the minute, it also finds the pages of
- * that minute's index complete. Events get a burst of early ones, and then one in each interval. */
-static const double COMMIT_EVERY_S = 60;
+static const double BACKLOG_AGE_S = 60;
+
+/* Events get a burst of early commits, and then one in each interval. */
 static const double EARLY_BURST = 100, EARLY_INTERVAL_S = 300;
 
 typedef struct {
@@ -162,7 +162,7 @@ static void write_entries(Recorder *recorder, const Queue *queue, size_t first, 
         if (entry->kind == ENTRY_RECORD) {
             bool added = store_add_record(store, entry->second.node, entry->second.run,
                                           entry->second.time, &entry->second.record);
-            recorder->transaction.overdue |= added && now - entry->second.time > COMMIT_EVERY_S;
+            recorder->transaction.overdue |= added && now - entry->second.time > BACKLOG_AGE_S;
             records += added;
         } else if (entry->kind == ENTRY_EVENT) {
             events += store_add_event(store, &entry->event);
@@ -218,8 +218,9 @@ static bool is_time_to_commit(Recorder *recorder, double now)
     bool in_doubt = store_has_failed(recorder->store) || recorder->good_commits < RECOVERED_AFTER;
     bool full = transaction->record_count >= MAX_UNCOMMITTED ||
                 max_size(transaction->own_count, recorder->receipts.count) >= QUEUE_CAPACITY / 2;
+    double every_s = store_commit_every_s(recorder->store);
     return costs_nothing || in_doubt || full || transaction->overdue || recorder->writing.last ||
-           floor(now / COMMIT_EVERY_S) != floor(transaction->began / COMMIT_EVERY_S) ||
+           floor(now / every_s) != floor(transaction->began / every_s) ||
            (recorder->writing.urgent && pay_for_early_commit(recorder));
 }
 

@@ -1,7 +1,7 @@
 /* Writes the log in a thread of its own, so that a slow disk never holds up the packets. It first
- * checks the file. Then it adds what has come each second, and commits once a minute, or sooner for
- * an event or a backlog. Only then does it acknowledge. What it has no room or no disk for is not
- * acknowledged, so the node sends it again.
+ * checks the file. Then it adds what has come each second, and commits as often as the store
+ * advises, or sooner for an event or a backlog. Only then does it acknowledge. What it has no room
+ * or no disk for is not acknowledged, so the node sends it again.
  *
  * Any thread may call it, and no call waits for the disk. */
 #pragma once

@@ -310,6 +310,14 @@ bool store_tidy(Store *store, Retention retention, double now)
     return !store->tidying.unfinished;
 }
 
+/* A commit costs the card some 50 kB beyond its records, and nearly three times that once the
+ * oldest rows make way for them. On the minute, it also finds the pages of that minute's index
+ * complete. */
+double store_commit_every_s(const Store *store)
+{
+    return store->tidying.recycling ? 180 : 60;
+}
+
 void store_sum_up(Store *store, Retention retention, double now)
 {
     check(store, store_has_failed(store) ||

@@ -1,5 +1,5 @@
-/* The log. One thread writes it, and keeps a transaction open for as long as a minute to spare the
- * card. Other threads read through the same connection, and so see what is not committed yet.
+/* The log. One thread writes it, and keeps a transaction open for minutes to spare the card. Other
+ * threads read through the same connection, and so see what is not committed yet.
  * Times are seconds since 1970. */
 #pragma once
 
@@ -51,6 +51,10 @@ void store_set_clock(Store *store, const ClockSetting *clock, double now);
 /* Does a bounded share of deleting, and returns whether that was all. Call it
  * before adding, so that the pages that it frees are filled again before they are written. */
 bool store_tidy(Store *store, Retention retention, double now);
+
+/* How often to commit for the card's sake, at multiples of this on the clock. Tidying may change
+ * it. */
+double store_commit_every_s(const Store *store);
 
 /* Sums seconds up into minutes, if that is due. Call it before a commit. */
 void store_sum_up(Store *store, Retention retention, double now);

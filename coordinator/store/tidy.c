@@ -118,6 +118,7 @@ bool tidy(sqlite3 *db, Retention retention, double now, Tidying *tidying)
         deleted = is_crowded(db, usable_bytes)
                       ? make_room(db, cap_bytes, now)
                       : delete_rows(db, DELETE_SECONDS, now - retention.keep_seconds);
+        tidying->recycling |= deleted > 0;
     }
     /* Free pages are used again, so the file has to shrink only when it is over the cap. */
     bool shrinks =

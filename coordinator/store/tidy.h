@@ -10,6 +10,7 @@
 typedef struct {
     double summed, pruned; /* when */
     bool unfinished;       /* the last tidying left work for the next */
+    bool recycling;        /* it has begun to delete, so that pages are used again */
 } Tidying;
 
 /* Sums up if that is due. */

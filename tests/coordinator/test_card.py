@@ -42,6 +42,31 @@ def test_records_are_shown_at_once_but_acknowledged_only_at_the_minute_s_commit(
 
 
 @pytest.mark.long
+def test_a_log_that_has_begun_to_delete_commits_every_third_minute(tmp_path):
+    clock = WrongClock(tmp_path, -time.time() % 180)
+    config = "[coordinator]\nkeep_seconds = 60\n[alerts]\nlost_after = 1 h"
+    with Coordinator(tmp_path, config=config, wrapper=clock.wrapper) as coordinator:
+        node = coordinator.reporter("a", uptime=600)
+        node.send(node.info())
+        node.send_backlog(range(1, 6))
+        node.sequence = 5
+        wait_until(lambda: len(node.acknowledged()) == 5, "the backlog")
+
+        def report_at(second):
+            clock.set(second - 3 - time.time() % 180)
+            time.sleep(3)  # the step has a commit of its own
+            node.report()
+
+        report_at(70)
+        wait_until(lambda: len(coordinator.get("/api/records", node="a")) == 1, "the deleting")
+        report_at(117)
+        time.sleep(6)
+        assert len(node.acknowledged()) == 6 and node.held == (7, 7)
+        report_at(177)
+        wait_until(lambda: len(node.acknowledged()) == 8, "the third minute's commit")
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("error_s, restarts", [(-5 * HOUR, False), (-1.7e9, True), (HOUR, False)])
 def test_what_was_logged_before_the_clock_was_set_gets_its_true_time(tmp_path, error_s, restarts):
     clock = WrongClock(tmp_path, error_s)

@@ -1,23 +1,23 @@
-/* Writes a year of twenty nodes into a log, on a simulated clock and in the recorder's order of
+/* Writes a year of NODES nodes into a log, on a simulated clock and in the recorder's order of
  * work. Prints a line of JSON for each day. The year ends now.
  *
  * Until the last two days each node sends one record in every STRIDE seconds, since the whole
  * 630 million would take hours. The minutes, which are what fills the log, are all there.
  *
- * Usage: bench.coordinator.year FILE [STRIDE [DAYS]] */
+ * Usage: bench.coordinator.year FILE [STRIDE [DAYS [NODES]]] */
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 #include "common/clock.h"
 #include "coordinator/store/store.h"
 
-enum { NODES = 20, DAY_S = 86400, FULL_DAYS = 2 };
+enum { DAY_S = 86400, FULL_DAYS = 2 };
 
 static const Retention RETENTION = {DAY_S, 1000};
 
 static Store *store;
+static int node_count = 20;
 static uint32_t sequence;
 static unsigned seed = 1;
 
@@ -34,7 +34,7 @@ static Id id_of(int node)
 static void add_second(double time)
 {
     sequence++;
-    for (int node = 1; node <= NODES; node++) {
+    for (int node = 1; node <= node_count; node++) {
         Record record = {sequence, .state = NODE_PLAYING, .loop = REPORTED_LOOP_FOUND};
         record.meters =
             (Meters){-noise(), -noise(), -noise(), -noise(), 50 * noise(), noise(), -noise(), 0};
@@ -46,7 +46,7 @@ static void add_second(double time)
 
 static void add_nodes_and_events(double time)
 {
-    for (int node = 1; node <= NODES; node++) {
+    for (int node = 1; node <= node_count; node++) {
         KnownNode known = {.id = id_of(node), .last_seen = time, .stopped = true};
         snprintf(known.name, sizeof known.name, "node-%d", node);
         store_add_node(store, &known);
@@ -59,9 +59,10 @@ static void add_nodes_and_events(double time)
 /* Thinned records are committed by the hour, so that a commit is no smaller than a real one. */
 static bool commit_from(int64_t *time, int stride_s, Error *error)
 {
-    int64_t end = *time + (stride_s > 1 ? 3600 : 60);
     store_begin(store);
     store_tidy(store, RETENTION, (double)*time);
+    int64_t every_s = stride_s > 1 ? 3600 : (int64_t)store_commit_every_s(store);
+    int64_t end = (*time / every_s + 1) * every_s;
     add_nodes_and_events((double)*time);
     for (; *time < end; *time += stride_s) {
         add_second((double)*time);
@@ -71,31 +72,23 @@ static bool commit_from(int64_t *time, int stride_s, Error *error)
     return store_commit(store, error);
 }
 
-static double written_mb(void)
-{
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return (double)usage.ru_oublock * 512 / 1e6;
-}
-
 int main(int count, char **words)
 {
-    Error error = {"usage: bench.coordinator.year FILE [STRIDE [DAYS]]"};
+    Error error = {"usage: bench.coordinator.year FILE [STRIDE [DAYS [NODES]]]"};
     store = count > 1 ? store_open(words[1], &error) : NULL;
     bool well = store && store_check(store, NULL, &error);
     int stride_s = count > 2 ? (int)clamp(strtod(words[2], NULL), 1, 60) : 60;
     int days = count > 3 ? (int)strtol(words[3], NULL, 10) : 365;
+    node_count = count > 4 ? (int)strtol(words[4], NULL, 10) : node_count;
     int64_t time = (int64_t)clock_wall_s() / 3600 * 3600 - (int64_t)days * DAY_S, largest = 0;
     for (int day = 1; well && day <= days; day++) {
-        double before_mb = written_mb();
         for (int64_t end = time + DAY_S; well && time < end;) {
             well = commit_from(&time, day > days - FULL_DAYS ? 1 : stride_s, &error);
             largest = (int64_t)max_size(largest, store_size_bytes(store));
         }
         struct mallinfo2 heap = mallinfo2();
-        printf("{\"largest_mb\": %.1f, \"heap_mb\": %.2f, \"written_mb\": %.1f}\n",
-               (double)largest / 1e6, (double)(heap.uordblks + heap.hblkhd) / 1e6,
-               written_mb() - before_mb);
+        printf("{\"largest_mb\": %.1f, \"heap_mb\": %.2f}\n", (double)largest / 1e6,
+               (double)(heap.uordblks + heap.hblkhd) / 1e6);
         fflush(stdout);
     }
     store_close(store);
