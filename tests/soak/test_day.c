@@ -272,7 +272,7 @@ static void close_all(void)
     settings_free(office.settings);
 }
 
-TEST(memory_and_descriptors_stay_flat_over_26_hours)
+TEST(memory_and_descriptors_stay_flat_over_38_hours)
 {
     Error error;
     const char *key_path = scratch_file("ensemble.key", NULL, 0);
@@ -280,20 +280,20 @@ TEST(memory_and_descriptors_stay_flat_over_26_hours)
     open_office(key_path);
     start_node(key_path);
 
-    /* The node's journal takes six hours to fill, and one node takes about 14 to fill SQLite's
+    /* The node's journal takes six hours to fill, and one node takes about 25 to fill SQLite's
      * cache of 8 MB, so a short run can only judge descriptors. Seconds are dropped after 24. */
     bool whole_day = slow_tests_wanted();
     play_until(whole_day ? 7 * HOUR : 2 * MINUTE);
     Usage early = usage();
-    play_until(whole_day ? 16 * HOUR : 0);
+    play_until(whole_day ? 28 * HOUR : 0);
     Usage filled = whole_day ? usage() : early;
-    play_until(whole_day ? 26 * HOUR : 10 * MINUTE);
+    play_until(whole_day ? 38 * HOUR : 10 * MINUTE);
     Usage late = usage();
 
     assert_between(late.descriptors, 0, early.descriptors);
     assert_between(late.threads, 0, early.threads);
     if (whole_day) {
-        /* The smallest allocation, lost once a second, would be 2,100 kB. */
+        /* The smallest allocation, lost once a second, would be 3,500 kB. */
         assert_between(late.own_heap_kb - early.own_heap_kb, -INFINITY, 200);
         assert_between(late.sqlite_kb - filled.sqlite_kb, -INFINITY, 200);
         assert_between(late.resident_kb - filled.resident_kb, -INFINITY, 1000);
@@ -313,7 +313,7 @@ TEST(memory_and_descriptors_stay_flat_over_26_hours)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(memory_and_descriptors_stay_flat_over_26_hours),
+        cmocka_unit_test(memory_and_descriptors_stay_flat_over_38_hours),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
