@@ -24,10 +24,12 @@ static const double UNEXPLAINED_DB = 30, UNDRIVEN_S = 1.5, FADED_DB = 6;
 /* Short of that it takes a pause to tell. The loop gain may be some dB out, so it waits at first.
  */
 static const double PATIENT_S = 25, PATIENT_DB = 9, DOUBTFUL_DB = 1.5, PAUSE_GAP_S = 30;
+static const double EXCESS_S = 2; /* in a single frame, a tone that beats is unexplained too */
 
 typedef struct {
     Tone tone;
     double steady_s, gone_s, undriven_s;
+    double excess_db;        /* smoothed */
     double tested_excess_db; /* when it asked for a pause */
     bool foreign;
 } Howl;
@@ -169,6 +171,7 @@ static bool judge_howl(FaultWatch *watch, FaultPeriod period)
     howl->steady_s += turn_s;
     howl->tone.hz = tone.hz;
     howl->tone.level_db += (tone.level_db - howl->tone.level_db) * (float)(turn_s / HOWL_S);
+    howl->excess_db += (fmin(excess_db, UNEXPLAINED_DB) - howl->excess_db) * turn_s / EXCESS_S;
     bool holds = tone.level_db > howl->tone.level_db - FADED_DB;
     howl->undriven_s = undriven && holds ? howl->undriven_s + turn_s : 0;
     if (howl->steady_s > HOWL_S && howl->undriven_s > UNDRIVEN_S) {
@@ -176,12 +179,12 @@ static bool judge_howl(FaultWatch *watch, FaultPeriod period)
         howl->tested_excess_db = 0;
     }
     double margin_db = howl->steady_s < PATIENT_S ? PATIENT_DB : DOUBTFUL_DB;
-    bool seems_own = excess_db < watch->own_excess_db + margin_db;
+    bool seems_own = howl->excess_db < watch->own_excess_db + margin_db;
     if (undriven || howl->steady_s < HOWL_S || seems_own != howl->foreign ||
         watch->pause_in_s > 0) {
         return false;
     }
-    howl->tested_excess_db = excess_db;
+    howl->tested_excess_db = howl->excess_db;
     watch->pause_in_s = PAUSE_GAP_S;
     return true;
 }

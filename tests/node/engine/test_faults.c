@@ -45,6 +45,15 @@ TEST(a_healthy_node_has_no_fault_in_any_room)
     }
 }
 
+TEST(a_tone_of_its_own_that_beats_causes_no_pause)
+{
+    build_room((RoomPlan){.seed = 135,
+                          .agent = "room-adaptive",
+                          .response = shared_path("rooms/bathroom_small.wav"),
+                          .neighbour = 0.03 * db_to_gain(-10)});
+    assert_healthy_for(60, -10);
+}
+
 TEST(several_healthy_microphones_have_no_fault_under_one_steady_tone)
 {
     for (uint64_t seed = 0; seed < (slow_tests_wanted() ? 30 : 1); seed++) {
@@ -155,6 +164,7 @@ int main(void)
     };
     const struct CMUnitTest long_tests[] = {
         cmocka_unit_test(a_healthy_node_has_no_fault_in_any_room),
+        cmocka_unit_test(a_tone_of_its_own_that_beats_causes_no_pause),
         cmocka_unit_test(several_healthy_microphones_have_no_fault_under_one_steady_tone),
         cmocka_unit_test(crosstalk_beside_a_live_speaker_is_no_fault),
         cmocka_unit_test(the_probe_does_not_count_as_sound_and_a_rest_changes_nothing),
