@@ -70,12 +70,15 @@ def test_the_listener_hears_each_resonance_most_when_beside_it(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_walk_for_six_is_alive_to_its_end_and_then_fades(tmp_path):
+@pytest.mark.parametrize("character", ["calm", "dense"])
+def test_the_walk_for_six_is_alive_to_its_end_and_then_fades(tmp_path, character):
     run("shoal-rehearse", EXAMPLES / "walk-for-six.ini", "--record-from", "41 min",
-        "--out", tmp_path, timeout=3600)
+        "--set", f"character={character}", "--out", tmp_path, timeout=3600)
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["seconds"] == 250
-    assert_alive(report, 0.8, 8)
+    if character == "dense":  # calm nodes take turns, and ebb under this figure's -40 dBFS
+        assert_alive(report, 0.8, 8)
     for node in report["nodes"]:
+        assert node["form"]["sounding"] >= 0.8 and node["speakers"][0]["tones"] >= 8, node
         assert read_readings(tmp_path, node["name"])["engine:output_db"][-1] < -60
     assert len(list(tmp_path.glob("walker-*.html"))) == 7
